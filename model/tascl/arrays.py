@@ -1,0 +1,36 @@
+"""Array types, and the result that every decoder returns."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Bits = NDArray[np.uint8]
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.signedinteger[Any]]
+
+
+class Decoded(NamedTuple):
+    """A row a frame: the payload bits, and whether they passed the CRC."""
+
+    payload: Bits
+    crc_ok: Flags
+
+
+def as_frames(values: ArrayLike, length: int, what: str) -> NDArray[Any]:
+    """`values` with a frame a row; a single frame may be given as a vector."""
+    frames = np.atleast_2d(values)
+    if frames.dtype.kind not in "biuf":
+        raise InputError(f"{what} must be real numbers, not {frames.dtype}")
+    if frames.ndim != 2 or frames.shape[1] != length:
+        raise InputError(f"expected {length} {what} a frame, got shape {np.shape(values)}")
+    return frames
+
+
+def refuse_nan(llrs: NDArray[Any]) -> None:
+    if np.isnan(llrs).any():
+        frame, position = np.argwhere(np.isnan(np.atleast_2d(llrs)))[0][-2:]
+        raise InputError(f"the LLR at frame {frame}, position {position} is NaN")

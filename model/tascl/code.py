@@ -1,0 +1,63 @@
+"""A polar code with its CRC, and its encoder."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Bits, Decoded, Flags, Floats, Integers, as_frames
+from .crc import Crc
+from .errors import InputError
+
+
+def polar_transform(bits: Bits) -> Bits:
+    """u·F^⊗n along the last axis, in natural order. The transform is its own inverse."""
+    result = np.array(bits, np.uint8, order="C")
+    for stage in range(result.shape[-1].bit_length() - 1):
+        pairs = result.reshape(-1, 2, 1 << stage)
+        pairs[:, 0] ^= pairs[:, 1]
+    return result
+
+
+@dataclass(frozen=True)
+class PolarCode:
+    """`information` lists the unfrozen positions in rising order; the CRC takes the last ones."""
+
+    n: int
+    information: tuple[int, ...]
+    crc: Crc
+
+    @property
+    def k(self) -> int:
+        return len(self.information)
+
+    @property
+    def payload_bits(self) -> int:
+        return self.k - self.crc.bits
+
+    @cached_property
+    def mask(self) -> Flags:
+        """True at the information positions."""
+        return np.isin(np.arange(self.n), self.information)
+
+    def encode(self, payload: ArrayLike) -> Bits:
+        """Codewords, a row a frame."""
+        given = as_frames(payload, self.payload_bits, "payload bits")
+        if ((given != 0) & (given != 1)).any():
+            raise InputError("payload bits must be 0 or 1")
+        bits = given.astype(np.uint8)
+        source = np.zeros((len(bits), self.n), np.uint8)
+        source[:, self.mask] = np.hstack([bits, self.crc.parity(bits)])
+        return polar_transform(source)
+
+    def select(self, codewords: Bits, metrics: Floats | Integers) -> Decoded:
+        """From each frame's list (frames, paths, n), the best path that passes the CRC.
+
+        If none passes, the best path. A tie goes to the earlier path.
+        """
+        words = polar_transform(codewords)[..., self.mask]
+        payload, parity = words[..., : self.payload_bits], words[..., self.payload_bits :]
+        passes = (self.crc.parity(payload) == parity).all(axis=-1)
+        frame, best = np.arange(len(words)), np.lexsort((metrics, ~passes))[:, 0]
+        return Decoded(payload[frame, best], passes[frame, best])

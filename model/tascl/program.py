@@ -1,0 +1,107 @@
+"""Compiles a code into a decoder's program: one instruction a clock cycle.
+
+`rtl/decoder/tascl_sequencer.v` reads the same fields; docs/architecture.md explains them.
+"""
+
+from dataclasses import dataclass, field, fields, replace
+from functools import lru_cache
+
+from .tree import DecoderSpec, Kind, Leaf
+
+
+def _bits(width: int) -> int:
+    return field(default=0, metadata={"width": width})
+
+
+@dataclass(frozen=True)
+class Instruction:
+    """Fields in the order of the word, from bit 0."""
+
+    stage: int = _bits(4)  # f and g write this stage, from the one above it
+    leaf_stage: int = _bits(4)
+    merge_stage: int = _bits(4)  # g's partial sums come from this stage's memory; 0: from the leaf
+    kind: int = _bits(2)
+    f: int = _bits(1)
+    g: int = _bits(1)
+    open: int = _bits(1)  # list only: take each path's most likely codeword
+    anchor: int = _bits(1)  # list only: repair a parity leaf at its weakest position
+    fork: int = _bits(1)  # list only: double the list and prune it
+    close: int = _bits(1)  # hand the leaf's information bits to the CRC and the traceback
+    chunk: int = _bits(8)  # which group of `lanes` LLRs
+
+    @property
+    def word(self) -> int:
+        word = 0
+        for item in reversed(fields(self)):
+            word = word << item.metadata["width"] | getattr(self, item.name)
+        return word
+
+
+@dataclass(frozen=True)
+class Program:
+    instructions: tuple[Instruction, ...]
+
+    @property
+    def cycles(self) -> int:
+        return len(self.instructions)
+
+    @property
+    def records(self) -> int:
+        """The leaves that carry information: a traceback step each."""
+        return sum(step.close for step in self.instructions)
+
+    def to_hex(self) -> str:
+        """The text that `$readmemh` loads."""
+        return "".join(f"{step.word:07x}\n" for step in self.instructions)
+
+
+@lru_cache(maxsize=32)
+def compile_program(spec: DecoderSpec) -> Program:
+    steps: list[Instruction] = []
+    leaves = {(leaf.position, leaf.stage): leaf for leaf in spec.leaves}
+    lane_stage = spec.lanes.bit_length() - 1
+
+    def chunks(stage: int) -> range:
+        return range(max(1, (1 << stage) // spec.lanes))
+
+    def needs_llrs(position: int, stage: int) -> bool:
+        """A frozen subtree matters only to the metrics of a list that has already forked."""
+        start = position if spec.list_size == 1 else 0
+        return bool(spec.code.mask[start : position + (1 << stage)].any())
+
+    def subtree(position: int, stage: int) -> Instruction:
+        """Emit a subtree, but for the step that ends its last leaf: that rides on the next g."""
+        if (position, stage) in leaves:
+            *own_steps, ending = _leaf_steps(leaves[position, stage], spec.list_size)
+            steps.extend(own_steps)
+            return ending
+        stage -= 1
+        if needs_llrs(position, stage):
+            steps.extend(Instruction(f=1, stage=stage, chunk=chunk) for chunk in chunks(stage))
+            ending = subtree(position, stage)
+        else:
+            ending = Instruction(kind=Kind.RATE0, leaf_stage=stage)
+
+        # g runs from the last chunk down, so that each chunk's partial sums are one stored word
+        # of a left sibling XOR a word that this g has already made.
+        for done, chunk in enumerate(reversed(chunks(stage))):
+            if done and ending.leaf_stage < stage:
+                step = Instruction(merge_stage=lane_stage + done.bit_length() - 1)
+            else:
+                step = ending
+            steps.append(replace(step, g=1, stage=stage, chunk=chunk))
+        return subtree(position + (1 << stage), stage)
+
+    steps.append(subtree(0, spec.code.n.bit_length() - 1))
+    return Program(tuple(steps))
+
+
+def _leaf_steps(leaf: Leaf, list_size: int) -> list[Instruction]:
+    base = Instruction(kind=leaf.kind, leaf_stage=leaf.stage)
+    if leaf.kind is Kind.RATE0:
+        return [replace(base, open=int(list_size > 1))]
+    if list_size == 1:
+        return [replace(base, close=1)]
+    anchor = [replace(base, anchor=1)] if leaf.kind is Kind.PARITY else []
+    forks = [replace(base, fork=1)] * leaf.forks
+    return [replace(base, open=1), *anchor, *forks, replace(base, close=1)]

@@ -1,0 +1,66 @@
+"""What the Verilog needs from a configuration: its sources, its parameters and its two tables."""
+
+from pathlib import Path
+
+from .config import Config
+from .program import compile_program
+from .timing import Timing
+from .tree import DecoderSpec
+
+TOP = "tascl_top"
+
+Parameters = dict[str, int | str]
+
+
+def source_root() -> Path:
+    """The RTL's folder: inside an installed package, or at the top of a checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "verilog" if (package / "verilog").is_dir() else package.parents[1] / "rtl"
+
+
+def sources() -> list[Path]:
+    """The one source list."""
+    return sorted(source_root().glob("*/*.v"))
+
+
+def code_parameters(spec: DecoderSpec) -> Parameters:
+    """The parameters that a single decoder shares with the top level."""
+    return {
+        "N": spec.code.n,
+        "K": spec.code.k,
+        "CRC_BITS": spec.code.crc.bits,
+        "CRC_POLY": f"32'h{spec.code.crc.polynomial:x}",
+        "CHANNEL_BITS": spec.channel_bits,
+        "LLR_BITS": spec.llr_bits,
+        "METRIC_BITS": spec.metric_bits,
+    }
+
+
+def parameters(config: Config) -> Parameters:
+    """The parameters of the top level, as numbers or Verilog literals."""
+    timing, result = Timing.of(config), code_parameters(config.large)
+    for stage, spec in (("SMALL", config.small), ("LARGE", config.large)):
+        program = compile_program(spec)
+        result |= {
+            f"{stage}_LIST": spec.list_size,
+            f"{stage}_LANES": spec.lanes,
+            f"{stage}_LEAF": spec.leaf_size,
+            f"{stage}_STEPS": program.cycles,
+            f"{stage}_RECORDS": program.records,
+        }
+    return result | {
+        "FRAME_PERIOD": timing.frame_period,
+        "LARGE_CYCLES": timing.large_cycles,
+        "ZETA": config.zeta,
+        "DROP_NEW": int(config.policy == "drop-new"),
+        "INPUT_LANES": config.beat_lanes,
+        "OUTPUT_BYTES": config.output_bytes,
+    }
+
+
+def tables(config: Config) -> dict[str, str]:
+    """The programs, by the file names under which the RTL looks for them."""
+    return {
+        "tascl_small.hex": compile_program(config.small).to_hex(),
+        "tascl_large.hex": compile_program(config.large).to_hex(),
+    }

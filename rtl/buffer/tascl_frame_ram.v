@@ -1,0 +1,73 @@
+// SLOTS frames of channel LLRs, written a beat at a time and read as a decoder wants them: the same
+// chunk of both halves of a frame, one cycle after `read`. No reset.
+`default_nettype none
+
+module tascl_frame_ram #(
+    parameter N            = 32,
+    parameter SLOTS        = 2,
+    parameter WRITE_LANES  = 4,
+    parameter READ_LANES   = 4,
+    parameter CHANNEL_BITS = 6
+) (
+    input  wire                                clk,
+    input  wire                                write,
+    input  wire [$clog2(SLOTS)-1:0]            write_slot,
+    input  wire [$clog2(N/WRITE_LANES)-1:0]    write_beat,
+    input  wire [WRITE_LANES*CHANNEL_BITS-1:0] write_llrs,
+    input  wire                                read,
+    input  wire [$clog2(SLOTS)-1:0]            read_slot,
+    input  wire [7:0]                          read_chunk,
+    output wire [READ_LANES*CHANNEL_BITS-1:0]  read_low,
+    output wire [READ_LANES*CHANNEL_BITS-1:0]  read_high
+);
+
+    // A row is as wide as the wider port. It is made of columns, each one beat wide.
+    localparam ROW_LANES = WRITE_LANES > READ_LANES ? WRITE_LANES : READ_LANES;
+    localparam ROWS      = N / 2 / ROW_LANES;
+    localparam COLUMNS   = ROW_LANES / WRITE_LANES;
+    localparam CHUNKS    = ROW_LANES / READ_LANES;
+    localparam BEAT      = WRITE_LANES * CHANNEL_BITS;
+    localparam CHUNK     = READ_LANES * CHANNEL_BITS;
+    localparam SLOT_BITS = $clog2(SLOTS);
+    localparam BEAT_BITS = $clog2(N / WRITE_LANES);
+    localparam ADDR_BITS = SLOT_BITS + $clog2(ROWS);
+
+    // All the divisors here are powers of two.
+    wire [31:0] beat      = {{(32 - BEAT_BITS){1'b0}}, write_beat};
+    wire [31:0] chunk     = {24'd0, read_chunk};
+    wire [31:0] write_row = write_slot * ROWS + beat / COLUMNS % ROWS;
+    wire [31:0] read_row  = read_slot * ROWS + chunk / CHUNKS;
+    wire        unused    = &{write_row, read_row};
+
+    reg [ROW_LANES*CHANNEL_BITS-1:0] row_low, row_high;
+    reg [31:0]                       part;
+
+    always @(posedge clk) begin
+        if (read) part <= chunk % CHUNKS;
+    end
+
+    assign read_low  = row_low[part*CHUNK +: CHUNK];
+    assign read_high = row_high[part*CHUNK +: CHUNK];
+
+    genvar c;
+    generate
+        for (c = 0; c < COLUMNS; c = c + 1) begin : g_column
+            reg [BEAT-1:0] low  [0:SLOTS*ROWS-1];
+            reg [BEAT-1:0] high [0:SLOTS*ROWS-1];
+
+            always @(posedge clk) begin
+                if (write && beat % COLUMNS == c) begin
+                    if (write_beat[BEAT_BITS-1]) high[write_row[ADDR_BITS-1:0]] <= write_llrs;
+                    else                         low[write_row[ADDR_BITS-1:0]]  <= write_llrs;
+                end
+                if (read) begin
+                    row_low[c*BEAT +: BEAT]  <= low[read_row[ADDR_BITS-1:0]];
+                    row_high[c*BEAT +: BEAT] <= high[read_row[ADDR_BITS-1:0]];
+                end
+            end
+        end
+    endgenerate
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,105 @@
+// The LLR buffer's control: which failed frames wait, when the large decoder starts, and overflow.
+//
+// Every frame is written to a staging slot as it arrives. If it fails, that slot joins the queue in
+// exchange for a free one, so no LLRs are ever copied. A frame holds the large decoder for exactly
+// LARGE_CYCLES, and one that ends in the cycle of a failure makes room for it.
+// All outputs but `write_slot` follow `judged` by one cycle.
+`default_nettype none
+
+module tascl_queue #(
+    parameter ZETA         = 1,
+    parameter DROP_NEW     = 0,
+    parameter LARGE_CYCLES = 8,
+    parameter STAGING      = 2,    // frames between their first beat and their verdict
+    parameter TAG_BITS     = 2
+) (
+    input  wire                              clk,
+    input  wire                              rst,
+    input  wire                              loaded,       // a frame's last write
+    output wire [$clog2(ZETA+1+STAGING)-1:0] write_slot,
+
+    input  wire                              judged,       // the small decoder's verdicts, in order
+    input  wire                              failed,
+    input  wire [TAG_BITS-1:0]               judged_tag,
+
+    output reg                               start,
+    output reg  [TAG_BITS-1:0]               start_tag,
+    output reg  [$clog2(ZETA+1+STAGING)-1:0] read_slot,    // from the cycle after `start`
+    output reg                               finished,
+    output reg                               overflow,
+    output reg  [TAG_BITS-1:0]               dropped_tag
+);
+
+    localparam PLACES       = ZETA + 1;    // the running frame keeps its place
+    localparam SLOT_BITS    = $clog2(PLACES + STAGING);
+    localparam PLACE_BITS   = ZETA > 0 ? $clog2(PLACES) : 1;
+    localparam STAGING_BITS = $clog2(STAGING);
+    localparam COUNT_BITS   = $clog2(PLACES + 1);
+    localparam TIMER_BITS   = $clog2(LARGE_CYCLES);
+    localparam integer LAST_STAGING = STAGING - 1;
+    localparam integer LAST_CYCLE   = LARGE_CYCLES - 1;
+
+    function automatic [PLACE_BITS-1:0] next_place(input [PLACE_BITS-1:0] place);
+        next_place = place == ZETA[PLACE_BITS-1:0] ? 0 : place + 1'b1;
+    endfunction
+
+    function automatic [STAGING_BITS-1:0] next_staging(input [STAGING_BITS-1:0] index);
+        next_staging = index == LAST_STAGING[STAGING_BITS-1:0] ? 0 : index + 1'b1;
+    endfunction
+
+    // Between them, `queued` and `staged` name every slot exactly once.
+    reg [PLACES*SLOT_BITS-1:0]  queued;
+    reg [STAGING*SLOT_BITS-1:0] staged;
+    reg [TAG_BITS-1:0]          tags [0:PLACES-1];
+    reg [PLACE_BITS-1:0]        head, tail;
+    reg [STAGING_BITS-1:0]      loading, judging;
+    reg [COUNT_BITS-1:0]        count;
+    reg [TIMER_BITS-1:0]        timer;
+
+    wire failure   = judged && failed;
+    wire finishing = count != 0 && timer == 0;
+    wire too_many  = failure && count == PLACES[COUNT_BITS-1:0] && !finishing;
+    wire push      = failure && !(too_many && DROP_NEW != 0);
+    wire pop       = finishing || (too_many && DROP_NEW == 0);
+
+    wire [COUNT_BITS-1:0] staying  = pop ? count - 1'b1 : count;
+    wire [PLACE_BITS-1:0] next     = pop ? next_place(head) : head;
+    wire                  starting = (pop || count == 0) && (staying != 0 || push);
+
+    assign write_slot = staged[loading*SLOT_BITS +: SLOT_BITS];
+
+    integer i;
+
+    always @(posedge clk) begin
+        start       <= starting;
+        finished    <= finishing;
+        overflow    <= too_many;
+        dropped_tag <= DROP_NEW != 0 ? judged_tag : tags[head];
+        start_tag   <= staying != 0 ? tags[next] : judged_tag;
+        if (start) read_slot <= queued[head*SLOT_BITS +: SLOT_BITS];
+
+        timer <= starting ? LAST_CYCLE[TIMER_BITS-1:0] : timer - 1'b1;
+        count <= push ? staying + 1'b1 : staying;
+        head  <= next;
+        if (loaded) loading <= next_staging(loading);
+        if (judged) judging <= next_staging(judging);
+        if (push) begin
+            tail       <= next_place(tail);
+            tags[tail] <= judged_tag;
+            queued[tail*SLOT_BITS +: SLOT_BITS]    <= staged[judging*SLOT_BITS +: SLOT_BITS];
+            staged[judging*SLOT_BITS +: SLOT_BITS] <= queued[tail*SLOT_BITS +: SLOT_BITS];
+        end
+
+        if (rst) begin
+            {start, finished, overflow}           <= 0;
+            {count, head, tail, loading, judging} <= 0;
+            for (i = 0; i < PLACES; i = i + 1)
+                queued[i*SLOT_BITS +: SLOT_BITS] <= i[SLOT_BITS-1:0];
+            for (i = 0; i < STAGING; i = i + 1)
+                staged[i*SLOT_BITS +: SLOT_BITS] <= i[SLOT_BITS-1:0] + PLACES[SLOT_BITS-1:0];
+        end
+    end
+
+endmodule
+
+`default_nettype wire

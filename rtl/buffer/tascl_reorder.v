@@ -1,0 +1,119 @@
+// Restores the order of frames, and gives them all the same latency.
+//
+// A frame gets a slot with the small decoder's verdict. Each decoder has its own payload memory,
+// so they never compete for a port. HOLD + 1 cycles after its verdict, by when the large decoder
+// has finished or dropped it, the frame is offered on `out_*`; it stays there until `out_ready`.
+// `room` is low while every slot is promised to an admitted frame.
+`default_nettype none
+
+module tascl_reorder #(
+    parameter PAYLOAD_BITS = 8,
+    parameter SLOTS        = 4,
+    parameter HOLD         = 8     // at least 2
+) (
+    input  wire                     clk,
+    input  wire                     rst,
+    output wire                     room,
+    input  wire                     admit,
+
+    input  wire                     judged,
+    input  wire                     failed,
+    input  wire                     erased,
+    input  wire                     malformed,
+    output reg  [$clog2(SLOTS)-1:0] judged_slot,
+
+    input  wire                     small_done,     // once a frame, in order
+    input  wire [PAYLOAD_BITS-1:0]  small_payload,
+    input  wire                     large_done,
+    input  wire                     large_ok,
+    input  wire [$clog2(SLOTS)-1:0] large_slot,
+    input  wire [PAYLOAD_BITS-1:0]  large_payload,
+    input  wire                     drop,
+    input  wire [$clog2(SLOTS)-1:0] drop_slot,
+
+    output reg                      out_valid,
+    input  wire                     out_ready,
+    output wire [PAYLOAD_BITS-1:0]  out_payload,
+    output wire [4:0]               out_status      // {malformed, erased, dropped, large, ok}
+);
+
+    localparam SLOT_BITS  = $clog2(SLOTS);
+    localparam COUNT_BITS = $clog2(SLOTS + 1);
+    localparam TIME_BITS  = $clog2(HOLD);
+    localparam integer LAST_SLOT = SLOTS - 1;
+    localparam integer WAIT      = HOLD - 1;
+
+    function automatic [SLOT_BITS-1:0] next(input [SLOT_BITS-1:0] slot);
+        next = slot == LAST_SLOT[SLOT_BITS-1:0] ? 0 : slot + 1'b1;
+    endfunction
+
+    function automatic [COUNT_BITS-1:0] tally(input [COUNT_BITS-1:0] count, input up, input down);
+        tally = up == down ? count : up ? count + 1'b1 : count - 1'b1;
+    endfunction
+
+    reg [PAYLOAD_BITS-1:0] small_results [0:SLOTS-1];
+    reg [PAYLOAD_BITS:0]   large_results [0:SLOTS-1];
+    reg [2:0]              verdicts      [0:SLOTS-1];
+    reg [TIME_BITS-1:0]    due           [0:SLOTS-1];
+    reg [SLOTS-1:0]        dropped;
+
+    reg [TIME_BITS-1:0]  now;
+    reg [SLOT_BITS-1:0]  small_slot, ripening_slot, read_slot;
+    reg [COUNT_BITS-1:0] admitted, ripening, ripe;
+
+    // Frames ripen on time whatever the sink does, so `now` may wrap.
+    wire ripens = ripening != 0 && due[ripening_slot] == now;
+    wire read   = ripe != 0 && (!out_valid || out_ready);
+
+    assign room = admitted != SLOTS[COUNT_BITS-1:0];
+
+    reg [PAYLOAD_BITS-1:0] out_small;
+    reg [PAYLOAD_BITS:0]   out_large;
+    reg                    out_failed, out_erased, out_malformed, out_dropped;
+
+    wire from_large = out_failed && !out_dropped;
+    wire ok         = from_large ? out_large[PAYLOAD_BITS]
+                                 : !(out_failed || out_erased || out_malformed);
+
+    assign out_status  = {out_malformed, out_erased, out_dropped, from_large, ok};
+    assign out_payload = out_malformed ? 0 : from_large ? out_large[PAYLOAD_BITS-1:0] : out_small;
+
+    always @(posedge clk) begin
+        now      <= now + 1'b1;
+        admitted <= tally(admitted, admit, read);
+        ripening <= tally(ripening, judged, ripens);
+        ripe     <= tally(ripe, ripens, read);
+
+        if (judged) begin
+            verdicts[judged_slot] <= {malformed, erased, failed};
+            due[judged_slot]      <= now + WAIT[TIME_BITS-1:0];
+            dropped[judged_slot]  <= 1'b0;
+            judged_slot           <= next(judged_slot);
+        end
+        if (small_done) begin
+            small_results[small_slot] <= small_payload;
+            small_slot                <= next(small_slot);
+        end
+        if (large_done) large_results[large_slot] <= {large_ok, large_payload};
+        if (drop)       dropped[drop_slot] <= 1'b1;
+        if (ripens)     ripening_slot <= next(ripening_slot);
+
+        if (out_ready) out_valid <= 1'b0;
+        if (read) begin
+            out_valid   <= 1'b1;
+            out_small   <= small_results[read_slot];
+            out_large   <= large_results[read_slot];
+            out_dropped <= dropped[read_slot];
+            read_slot   <= next(read_slot);
+            {out_malformed, out_erased, out_failed} <= verdicts[read_slot];
+        end
+
+        if (rst) begin
+            {now, admitted, ripening, ripe, out_valid}          <= 0;
+            {judged_slot, small_slot, ripening_slot, read_slot} <= 0;
+        end
+    end
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,115 @@
+// Runs each path's CRC as its leaves close, and at the end picks the best path that passes, or the
+// best of all if none does. A tie goes to the lower path. With CRC_BITS = 0 every path passes.
+//
+// `checked` pulses two cycles after `last`; `ok` and `winner` hold until the next frame's.
+`default_nettype none
+
+module tascl_crc_select #(
+    parameter        LIST_SIZE   = 2,
+    parameter        LEAF_SIZE   = 4,
+    parameter        CRC_BITS    = 6,
+    parameter [31:0] CRC_POLY    = 32'h21,   // without its leading term
+    parameter        METRIC_BITS = 8,
+    parameter        PATH_BITS   = 1,
+    parameter        TAG_BITS    = 1
+) (
+    input  wire                             clk,
+    input  wire                             rst,
+    input  wire                             first,
+    input  wire                             last,
+    input  wire [TAG_BITS-1:0]              tag,
+    input  wire                             record,
+    input  wire [$clog2(LEAF_SIZE):0]       record_count,
+    input  wire [LIST_SIZE*PATH_BITS-1:0]   record_origin,
+    input  wire [LIST_SIZE*LEAF_SIZE-1:0]   record_bits,    // the latest bit on top, 0 below the count
+    input  wire [LIST_SIZE*METRIC_BITS-1:0] metrics,        // final with `last`
+
+    output reg                              checked,
+    output reg                              ok,
+    output reg  [PATH_BITS-1:0]             winner,
+    output reg  [TAG_BITS-1:0]              checked_tag
+);
+
+    localparam R        = CRC_BITS > 0 ? CRC_BITS : 1;
+    localparam KEY_BITS = METRIC_BITS + 1;
+
+    // Entry i is x**(R + i) modulo the polynomial.
+    function automatic [LEAF_SIZE*R-1:0] power_table(input [R-1:0] polynomial);
+        reg [R-1:0] power;
+        integer i;
+        begin
+            power = polynomial;
+            for (i = 0; i < LEAF_SIZE; i = i + 1) begin
+                power_table[i*R +: R] = power;
+                power = (power << 1) ^ (power[R-1] ? polynomial : {R{1'b0}});
+            end
+        end
+    endfunction
+
+    localparam [LEAF_SIZE*R-1:0] POWERS = power_table(CRC_POLY[R-1:0]);
+
+    // (remainder · x**count + bits) modulo the polynomial. A valid word leaves 0.
+    function automatic [R-1:0] advance(input [R-1:0] remainder, input [LEAF_SIZE-1:0] bits,
+                             input [$clog2(LEAF_SIZE):0] count);
+        reg [R+LEAF_SIZE-1:0] long;
+        integer i;
+        begin
+            long = {{LEAF_SIZE{1'b0}}, remainder} << count;
+            for (i = 0; i < LEAF_SIZE; i = i + 1)
+                long[i] = long[i] ^ bits[LEAF_SIZE-1-i];
+            advance = long[R-1:0];
+            for (i = 0; i < LEAF_SIZE; i = i + 1)
+                advance = advance ^ (POWERS[i*R +: R] & {R{long[R+i]}});
+        end
+    endfunction
+
+    wire [R-1:0]                  remainders [0:LIST_SIZE-1];
+    wire [LIST_SIZE*KEY_BITS-1:0] keys;
+
+    genvar p;
+    generate
+        for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
+            reg [R-1:0]           remainder;
+            reg [METRIC_BITS-1:0] metric;
+
+            assign remainders[p] = remainder;
+            assign keys[p*KEY_BITS +: KEY_BITS] = {CRC_BITS > 0 && |remainder, metric};
+
+            always @(posedge clk) begin
+                if (first)
+                    remainder <= 0;
+                else if (record)
+                    remainder <= advance(remainders[record_origin[p*PATH_BITS +: PATH_BITS]],
+                                         record_bits[p*LEAF_SIZE +: LEAF_SIZE], record_count);
+                if (last) metric <= metrics[p*METRIC_BITS +: METRIC_BITS];
+            end
+        end
+    endgenerate
+
+    reg                    choosing;
+    reg  [TAG_BITS-1:0]    choosing_tag;
+    wire                   best_fails;
+    wire [PATH_BITS-1:0]   best;
+    wire [METRIC_BITS-1:0] unused;
+
+    tascl_argmin #(.COUNT(LIST_SIZE), .WIDTH(KEY_BITS), .INDEX_BITS(PATH_BITS)) u_best (
+        .enable (choosing),
+        .values (keys),
+        .minimum({best_fails, unused}),
+        .index  (best)
+    );
+
+    always @(posedge clk) begin
+        choosing     <= last && !rst;
+        checked      <= choosing && !rst;
+        choosing_tag <= tag;
+        if (choosing) begin
+            ok          <= !best_fails;
+            winner      <= best;
+            checked_tag <= choosing_tag;
+        end
+    end
+
+endmodule
+
+`default_nettype wire

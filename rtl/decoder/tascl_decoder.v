@@ -1,0 +1,190 @@
+// A semi-parallel polar decoder with special nodes: fast SC for LIST_SIZE = 1, else CRC-aided SCL.
+//
+// It takes a frame every STEPS cycles, since CRC selection and traceback overlap the next frame.
+// Counted from `start`, `checked` pulses after STEPS + 4 cycles and `done` after
+// STEPS + RECORDS + 5. A `start` less than STEPS cycles after another abandons the earlier frame,
+// which then gives neither. Tags travel with their frames. Reset clears control state only.
+`default_nettype none
+
+module tascl_decoder #(
+    parameter        N            = 32,
+    parameter        K            = 16,
+    parameter        CRC_BITS     = 6,
+    parameter [31:0] CRC_POLY     = 32'h21,
+    parameter        LIST_SIZE    = 2,
+    parameter        LANES        = 4,    // processing elements a path
+    parameter        LEAF_SIZE    = 4,    // the largest special node
+    parameter        CHANNEL_BITS = 6,
+    parameter        LLR_BITS     = 7,
+    parameter        METRIC_BITS  = 8,
+    parameter        PROGRAM      = "tascl_large.hex",
+    parameter        STEPS        = 8,    // instructions in PROGRAM
+    parameter        RECORDS      = 4,    // those that close a leaf
+    parameter        TAG_BITS     = 1
+) (
+    input  wire                          clk,
+    input  wire                          rst,
+    input  wire                          start,
+    input  wire [TAG_BITS-1:0]           start_tag,
+
+    // Chunk c is LLRs c*LANES and up of each half of the frame; it is due the cycle after the read.
+    output wire                          channel_read,
+    output wire [7:0]                    channel_chunk,
+    input  wire [LANES*CHANNEL_BITS-1:0] channel_low,
+    input  wire [LANES*CHANNEL_BITS-1:0] channel_high,
+
+    output wire                          checked,
+    output wire                          checked_ok,
+    output wire [TAG_BITS-1:0]           checked_tag,
+
+    output wire                          done,
+    output wire                          done_ok,
+    output wire [TAG_BITS-1:0]           done_tag,
+    output wire [K-CRC_BITS-1:0]         payload     // first bit in bit 0
+);
+
+    localparam PATH_BITS  = LIST_SIZE > 1 ? $clog2(LIST_SIZE) : 1;
+    localparam PLACE_BITS = $clog2(LEAF_SIZE);
+    localparam TOP_STAGE  = $clog2(N) - 1;
+
+    wire                ahead_compute;
+    wire [3:0]          ahead_stage, ahead_merge_stage, stage, leaf_stage;
+    wire                first, last, do_f, do_g;
+    wire                leaf_open, leaf_anchor, leaf_fork, leaf_close;
+    wire                is_rate0, is_repetition, is_parity;
+    wire [TAG_BITS-1:0] tag;
+
+    tascl_sequencer #(.PROGRAM(PROGRAM), .STEPS(STEPS), .TAG_BITS(TAG_BITS)) u_sequencer (
+        .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
+        .ahead_compute(ahead_compute), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
+        .ahead_merge_stage(ahead_merge_stage),
+        .first(first), .last(last), .tag(tag), .do_f(do_f), .do_g(do_g), .stage(stage),
+        .leaf_open(leaf_open), .leaf_anchor(leaf_anchor), .leaf_fork(leaf_fork),
+        .leaf_close(leaf_close), .leaf_stage(leaf_stage),
+        .is_rate0(is_rate0), .is_repetition(is_repetition), .is_parity(is_parity)
+    );
+
+    assign channel_read = ahead_compute && ahead_stage == TOP_STAGE[3:0];
+
+    wire [LIST_SIZE*LEAF_SIZE*LLR_BITS-1:0] leaf_llrs;
+    wire [LIST_SIZE*LEAF_SIZE-1:0]          leaf_bits;
+    wire [LIST_SIZE*LANES-1:0]              sums;
+    wire [LIST_SIZE*PATH_BITS-1:0]          origin, llr_holder, sum_holder;
+    wire [LIST_SIZE*METRIC_BITS-1:0]        metrics;
+
+    wire [PLACE_BITS:0]  leaf_size = {{PLACE_BITS{1'b0}}, 1'b1} << leaf_stage;
+    wire [LEAF_SIZE-1:0] present   = ~({LEAF_SIZE{1'b1}} << leaf_size);
+
+    tascl_llr_tree #(
+        .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE),
+        .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .PATH_BITS(PATH_BITS)
+    ) u_llrs (
+        .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
+        .do_f(do_f), .do_g(do_g), .stage(stage),
+        .channel_low(channel_low), .channel_high(channel_high),
+        .holder(llr_holder), .sums(sums), .leaf_llrs(leaf_llrs)
+    );
+
+    tascl_partial_sums #(
+        .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .PATH_BITS(PATH_BITS)
+    ) u_sums (
+        .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
+        .ahead_merge_stage(ahead_merge_stage), .do_g(do_g), .stage(stage),
+        .leaf_stage(leaf_stage), .leaf_bits(leaf_bits), .holder(sum_holder), .sums(sums)
+    );
+
+    generate
+        if (LIST_SIZE == 1) begin : g_sc
+            tascl_sc_leaf #(.LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS)) u_leaf (
+                .decide(leaf_close), .is_repetition(is_repetition), .is_parity(is_parity),
+                .present(present), .llrs(leaf_llrs), .bits(leaf_bits)
+            );
+
+            assign {origin, llr_holder, sum_holder, metrics} = 0;
+            wire unused = &{leaf_open, leaf_anchor, leaf_fork, is_rate0};
+        end else begin : g_list
+            tascl_list_leaf #(
+                .LIST_SIZE(LIST_SIZE), .LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS),
+                .METRIC_BITS(METRIC_BITS), .PATH_BITS(PATH_BITS)
+            ) u_leaf (
+                .clk(clk), .first(first), .leaf_open(leaf_open), .leaf_anchor(leaf_anchor),
+                .leaf_fork(leaf_fork), .leaf_close(leaf_close), .is_rate0(is_rate0),
+                .is_repetition(is_repetition), .is_parity(is_parity), .present(present),
+                .llrs(leaf_llrs), .bits(leaf_bits), .origin(origin), .metrics(metrics)
+            );
+
+            tascl_pointers #(.N(N), .LIST_SIZE(LIST_SIZE), .PATH_BITS(PATH_BITS)) u_pointers (
+                .clk(clk), .ahead_merge_stage(ahead_merge_stage), .compute(do_f || do_g),
+                .stage(stage), .origin(origin), .llr_holder(llr_holder), .sum_holder(sum_holder)
+            );
+        end
+    endgenerate
+
+    // A leaf's source bits, the last one on top. Its frozen bits come first, and come out as 0.
+    function automatic [LEAF_SIZE-1:0] source_bits(input [LEAF_SIZE-1:0] codeword, input [3:0] of_stage);
+        reg [LEAF_SIZE-1:0] bits, lower;
+        integer s;
+        begin
+            bits  = codeword;
+            lower = {LEAF_SIZE{1'b1}};
+            for (s = PLACE_BITS - 1; s >= 0; s = s - 1) begin
+                lower = lower ^ (lower << (1 << s));    // the positions whose bit s is 0
+                bits  = bits ^ (bits >> (1 << s)) & lower;
+            end
+            source_bits = bits;
+            for (s = 0; s < PLACE_BITS; s = s + 1)
+                if (of_stage == s[3:0]) source_bits = bits << (LEAF_SIZE - (1 << s));
+        end
+    endfunction
+
+    reg                           record, record_first, record_last;
+    reg [TAG_BITS-1:0]            record_tag;
+    reg [PLACE_BITS:0]            record_count;
+    reg [LIST_SIZE*PATH_BITS-1:0] record_origin;
+    reg [LIST_SIZE*LEAF_SIZE-1:0] record_bits;
+    integer p;
+
+    always @(posedge clk) begin
+        record       <= leaf_close;
+        record_first <= first;
+        record_last  <= last && !rst;
+        record_tag   <= tag;
+        if (leaf_close) begin
+            record_count  <= is_repetition ? 1 : leaf_size - {{PLACE_BITS{1'b0}}, is_parity};
+            record_origin <= origin;
+            for (p = 0; p < LIST_SIZE; p = p + 1)
+                record_bits[p*LEAF_SIZE +: LEAF_SIZE] <=
+                    source_bits(leaf_bits[p*LEAF_SIZE +: LEAF_SIZE], leaf_stage);
+        end
+    end
+
+    wire [PATH_BITS-1:0] winner;
+    wire [K-1:0]         word;
+    wire                 unused_crc = &word;
+
+    tascl_crc_select #(
+        .LIST_SIZE(LIST_SIZE), .LEAF_SIZE(LEAF_SIZE), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
+        .METRIC_BITS(METRIC_BITS), .PATH_BITS(PATH_BITS), .TAG_BITS(TAG_BITS)
+    ) u_select (
+        .clk(clk), .rst(rst), .first(record_first), .last(record_last), .tag(record_tag),
+        .record(record), .record_count(record_count), .record_origin(record_origin),
+        .record_bits(record_bits), .metrics(metrics),
+        .checked(checked), .ok(checked_ok), .winner(winner), .checked_tag(checked_tag)
+    );
+
+    tascl_traceback #(
+        .K(K), .LIST_SIZE(LIST_SIZE), .LEAF_SIZE(LEAF_SIZE), .RECORDS(RECORDS),
+        .PATH_BITS(PATH_BITS), .TAG_BITS(TAG_BITS + 1)
+    ) u_traceback (
+        .clk(clk), .rst(rst), .first(record_first), .last(record_last),
+        .record(record), .record_count(record_count), .record_origin(record_origin),
+        .record_bits(record_bits),
+        .trace(checked), .winner(winner), .trace_tag({checked_ok, checked_tag}),
+        .done(done), .word(word), .done_tag({done_ok, done_tag})
+    );
+
+    assign payload = word[K-CRC_BITS-1:0];
+
+endmodule
+
+`default_nettype wire

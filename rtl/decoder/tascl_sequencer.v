@@ -1,0 +1,87 @@
+// Steps through a decoder's program, one instruction a cycle. The program is the only thing that
+// knows the code: it is a memory, loaded from PROGRAM, which `tascl.program` writes.
+//
+// Instruction i is on the ahead_* outputs i + 1 cycles after `start`, so that memories can prepare
+// their addresses, and on the other outputs one cycle later. A `start` abandons a running program.
+`default_nettype none
+
+module tascl_sequencer #(
+    parameter PROGRAM  = "tascl_small.hex",
+    parameter STEPS    = 4,
+    parameter TAG_BITS = 1
+) (
+    input  wire                clk,
+    input  wire                rst,
+    input  wire                start,
+    input  wire [TAG_BITS-1:0] start_tag,
+
+    output wire                ahead_compute,      // an f or a g
+    output wire [3:0]          ahead_stage,
+    output wire [7:0]          ahead_chunk,
+    output wire [3:0]          ahead_merge_stage,
+
+    output reg                 first,
+    output reg                 last,
+    output reg  [TAG_BITS-1:0] tag,
+    output reg                 do_f,
+    output reg                 do_g,
+    output reg  [3:0]          stage,
+    output reg                 leaf_open,
+    output reg                 leaf_anchor,
+    output reg                 leaf_fork,
+    output reg                 leaf_close,
+    output reg  [3:0]          leaf_stage,
+    output wire                is_rate0,
+    output wire                is_repetition,
+    output wire                is_parity
+);
+
+    localparam STEP_BITS = $clog2(STEPS);
+    localparam integer LAST_STEP = STEPS - 1;
+
+    reg [27:0] steps [0:STEPS-1];
+    initial $readmemh(PROGRAM, steps);
+
+    reg [STEP_BITS-1:0] ahead_step;
+    reg [27:0]          ahead;
+    reg                 ahead_valid;
+    reg [TAG_BITS-1:0]  ahead_tag;
+    reg [1:0]           kind;
+
+    wire                 ahead_last = ahead_step == LAST_STEP[STEP_BITS-1:0];
+    wire                 fetch      = start || (ahead_valid && !ahead_last);
+    wire [STEP_BITS-1:0] fetch_step = start ? {STEP_BITS{1'b0}} : ahead_step + 1'b1;
+
+    assign ahead_stage       = ahead[3:0];
+    assign ahead_merge_stage = ahead[11:8];
+    assign ahead_compute     = ahead_valid && |ahead[15:14];
+    assign ahead_chunk       = ahead[27:20];
+
+    assign is_rate0      = kind == 2'd0;
+    assign is_repetition = kind == 2'd1;
+    assign is_parity     = kind == 2'd2;
+
+    always @(posedge clk) begin
+        ahead_valid <= fetch && !rst;
+        if (fetch) begin
+            ahead_step <= fetch_step;
+            ahead      <= steps[fetch_step];
+        end
+        if (start) ahead_tag <= start_tag;
+
+        tag        <= ahead_tag;
+        stage      <= ahead_stage;
+        leaf_stage <= ahead[7:4];
+        kind       <= ahead[13:12];
+        if (ahead_valid && !rst) begin
+            {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, do_f} <= ahead[19:14];
+            {first, last} <= {~|ahead_step, ahead_last};
+        end else begin
+            {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, do_f} <= 6'd0;
+            {first, last} <= 2'd0;
+        end
+    end
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,105 @@
+// Recovers the winning path's information bits, so that no path has to carry them through forks.
+//
+// Each closed leaf leaves a record: every path's new bits, and the path that it grew from. After
+// `trace`, the records are followed backwards, one a cycle, while the next frame fills the other
+// bank. `done` pulses RECORDS + 1 cycles after `trace`; `word` is valid then, its first bit in bit 0.
+`default_nettype none
+
+module tascl_traceback #(
+    parameter K         = 16,
+    parameter LIST_SIZE = 2,
+    parameter LEAF_SIZE = 4,
+    parameter RECORDS   = 4,
+    parameter PATH_BITS = 1,
+    parameter TAG_BITS  = 1
+) (
+    input  wire                           clk,
+    input  wire                           rst,
+    input  wire                           first,
+    input  wire                           last,
+    input  wire                           record,
+    input  wire [$clog2(LEAF_SIZE):0]     record_count,
+    input  wire [LIST_SIZE*PATH_BITS-1:0] record_origin,
+    input  wire [LIST_SIZE*LEAF_SIZE-1:0] record_bits,    // the latest bit on top
+
+    input  wire                           trace,
+    input  wire [PATH_BITS-1:0]           winner,
+    input  wire [TAG_BITS-1:0]            trace_tag,
+    output reg                            done,
+    output reg  [K-1:0]                   word,
+    output reg  [TAG_BITS-1:0]            done_tag
+);
+
+    localparam PLACE_BITS = $clog2(LEAF_SIZE);
+    localparam STEP_BITS  = RECORDS > 1 ? $clog2(RECORDS) : 1;
+    localparam ENTRY      = PLACE_BITS + 1 + LIST_SIZE * (PATH_BITS + LEAF_SIZE);
+    localparam END_BITS   = $clog2(K + 2 * LEAF_SIZE + 1);
+    localparam GROUPS     = (K + LEAF_SIZE - 1) / LEAF_SIZE;
+    localparam integer LAST_RECORD = RECORDS - 1;
+
+    reg [ENTRY-1:0] records [0:(2 << STEP_BITS)-1];
+
+    reg                 write_bank;
+    reg [STEP_BITS-1:0] write_step;
+
+    always @(posedge clk) begin
+        if (record) records[{write_bank, write_step}] <= {record_count, record_origin, record_bits};
+        if (first)       write_step <= 0;
+        else if (record) write_step <= write_step + 1'b1;
+        if (rst)       write_bank <= 1'b0;
+        else if (last) write_bank <= !write_bank;
+    end
+
+    reg                           tracing, bank;
+    reg [STEP_BITS-1:0]           step;
+    reg [PATH_BITS-1:0]           path;
+    reg [END_BITS-1:0]            end_at;    // the bits below this are still to come
+    reg [ENTRY-1:0]               entry;
+
+    wire [PLACE_BITS:0]            count;
+    wire [LIST_SIZE*PATH_BITS-1:0] origins;
+    wire [LIST_SIZE*LEAF_SIZE-1:0] bits;
+
+    assign {count, origins, bits} = entry;
+
+    wire                 read      = trace || (tracing && step != 0);
+    wire                 read_bank = trace ? !write_bank : bank;
+    wire [STEP_BITS-1:0] read_step = trace ? LAST_RECORD[STEP_BITS-1:0] : step - 1'b1;
+
+    // Lay a record's bits just below `below`, and over all that is lower: later steps replace that.
+    function automatic [K-1:0] place(input [K-1:0] old, input [LEAF_SIZE-1:0] leaf, input [END_BITS-1:0] below);
+        reg [LEAF_SIZE-1:0] rotated;
+        reg [K-1:0]         keep;
+        reg [GROUPS*LEAF_SIZE-1:0] tiled;
+        begin
+            rotated      = leaf << below[PLACE_BITS-1:0]
+                         | leaf >> (LEAF_SIZE[PLACE_BITS:0] - {1'b0, below[PLACE_BITS-1:0]});
+            tiled        = {GROUPS{rotated}};
+            keep         = {K{1'b1}} << below;
+            place        = old & keep | tiled[K-1:0] & ~keep;
+        end
+    endfunction
+
+    always @(posedge clk) begin
+        tracing <= read && !rst;
+        done    <= tracing && step == 0 && !rst;
+        if (read) begin
+            entry <= records[{read_bank, read_step}];
+            bank  <= read_bank;
+            step  <= read_step;
+        end
+        if (tracing) begin
+            word   <= place(word, bits[path*LEAF_SIZE +: LEAF_SIZE], end_at);
+            path   <= origins[path*PATH_BITS +: PATH_BITS];
+            end_at <= end_at - {{(END_BITS - PLACE_BITS - 1){1'b0}}, count};
+        end
+        if (trace) begin
+            path     <= winner;
+            end_at   <= K[END_BITS-1:0];
+            done_tag <= trace_tag;
+        end
+    end
+
+endmodule
+
+`default_nettype wire

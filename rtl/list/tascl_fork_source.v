@@ -1,0 +1,74 @@
+// Prepares the forks of one path's leaf: its most likely codeword, and then, one a cycle and
+// weakest first, the positions to try flipping.
+//
+// This state stays in place while the list is pruned; survivors look it up by their origin.
+// A parity leaf flips two positions a fork: the next weakest, and the weakest, its anchor.
+`default_nettype none
+
+module tascl_fork_source #(
+    parameter LEAF_SIZE = 4,
+    parameter LLR_BITS  = 7,
+    parameter SUM_BITS  = 8
+) (
+    input  wire                          clk,
+    input  wire                          leaf_open,
+    input  wire                          leaf_anchor,
+    input  wire                          leaf_fork,
+    input  wire                          is_rate0,
+    input  wire                          is_repetition,
+    input  wire [LEAF_SIZE-1:0]          present,
+    input  wire [LEAF_SIZE*LLR_BITS-1:0] llrs,
+
+    output wire [LEAF_SIZE-1:0]          likely,         // valid with leaf_open
+    output wire [SUM_BITS-1:0]           penalty,        // likewise; before any parity repair
+    output reg  [$clog2(LEAF_SIZE)-1:0]  place,          // of the next fork
+    output reg  [SUM_BITS-1:0]           cost,
+    output reg  [$clog2(LEAF_SIZE)-1:0]  anchor_place,
+    output reg  [LLR_BITS-2:0]           anchor_cost
+);
+
+    wire [SUM_BITS-1:0]          against_zero, against_one;
+    wire [LEAF_SIZE-1:0]         hard;
+    wire [$clog2(LEAF_SIZE)-1:0] weakest;
+    wire [LLR_BITS-2:0]          magnitude;
+
+    reg  [LEAF_SIZE-1:0] untried;
+
+    wire                 by_sums  = is_rate0 || is_repetition;
+    wire                 active   = leaf_open || leaf_anchor || leaf_fork;
+    wire [LEAF_SIZE-1:0] eligible = leaf_open ? present : untried;
+
+    tascl_leaf_scan #(.LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)) u_scan (
+        .llrs        (llrs),
+        .present     (eligible),
+        .want_sums   (leaf_open && by_sums),
+        .against_zero(against_zero),
+        .against_one (against_one),
+        .want_weakest(active && !by_sums),
+        .hard        (hard),
+        .weakest     (weakest),
+        .magnitude   (magnitude)
+    );
+
+    wire all_ones = is_repetition && against_one < against_zero;
+
+    assign likely  = all_ones ? present : hard;
+    assign penalty = all_ones ? against_one : against_zero;
+
+    always @(posedge clk) begin
+        if (active) begin
+            untried <= eligible & ~({{(LEAF_SIZE - 1){1'b0}}, 1'b1} << weakest);
+            place   <= weakest;
+            if (!is_repetition) cost <= {{(SUM_BITS - LLR_BITS + 1){1'b0}}, magnitude};
+            else if (all_ones)  cost <= against_zero - against_one;
+            else                cost <= against_one - against_zero;
+        end
+        if (leaf_anchor) begin
+            anchor_place <= place;
+            anchor_cost  <= cost[LLR_BITS-2:0];
+        end
+    end
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,89 @@
+// Takes frames from the input stream: saturates their LLRs, checks their length, and paces them.
+//
+// A frame ends with its N-th LLR or with `tlast`, whichever is first; it is malformed unless the
+// two agree. A short run right after a missing `tlast` is that frame's excess, and is discarded.
+// A frame is admitted at most every FRAME_PERIOD cycles; only its last beat waits for that, so a
+// source may spread its beats over the period. The write port and `launch` follow one cycle later.
+`default_nettype none
+
+module tascl_loader #(
+    parameter N            = 32,
+    parameter LANES        = 4,
+    parameter CHANNEL_BITS = 6,
+    parameter FRAME_PERIOD = 8
+) (
+    input  wire                          clk,
+    input  wire                          rst,
+    input  wire [8*LANES-1:0]            s_axis_tdata,
+    input  wire                          s_axis_tvalid,
+    output wire                          s_axis_tready,
+    input  wire                          s_axis_tlast,
+
+    input  wire                          room,         // stays high until the next `admit`
+    output wire                          admit,
+
+    output reg                           write,
+    output reg  [$clog2(N/LANES)-1:0]    write_beat,
+    output reg  [LANES*CHANNEL_BITS-1:0] write_llrs,
+    output reg                           launch,
+    output wire                          erased,       // valid with `launch`
+    output reg                           malformed     // likewise
+);
+
+    localparam BEAT_BITS = $clog2(N / LANES);
+    localparam WAIT_BITS = $clog2(FRAME_PERIOD);
+    localparam integer LAST_CYCLE = FRAME_PERIOD - 1;
+    localparam signed [8:0] LIMIT = (1 << (CHANNEL_BITS - 1)) - 1;
+
+    function automatic [LANES*CHANNEL_BITS-1:0] saturate(input [8*LANES-1:0] bytes);
+        reg signed [8:0] llr;
+        integer i;
+        for (i = 0; i < LANES; i = i + 1) begin
+            llr = {bytes[8*i + 7], bytes[8*i +: 8]};
+            llr = llr > LIMIT ? LIMIT : llr < -LIMIT ? -LIMIT : llr;
+            saturate[i*CHANNEL_BITS +: CHANNEL_BITS] = llr[CHANNEL_BITS-1:0];
+        end
+    endfunction
+
+    reg [BEAT_BITS-1:0] beat;
+    reg [WAIT_BITS-1:0] too_soon;       // cycles until the next frame may be admitted
+    reg                 cut_short;      // a short frame waits for its turn
+    reg                 unterminated;   // the previous frame lacked its `tlast`
+    reg                 any_signal;
+
+    wire closing = &beat;
+    wire take    = s_axis_tvalid && s_axis_tready;
+
+    assign s_axis_tready = !rst && room && !cut_short && !(closing && too_soon != 0);
+    assign admit         = (take && closing) || (cut_short && too_soon == 0);
+    assign erased        = !any_signal && !malformed;
+
+    always @(posedge clk) begin
+        write     <= take;
+        launch    <= admit;
+        malformed <= cut_short || !s_axis_tlast;
+
+        if (admit) begin
+            too_soon  <= LAST_CYCLE[WAIT_BITS-1:0];
+            cut_short <= 1'b0;
+        end else if (too_soon != 0) begin
+            too_soon <= too_soon - 1'b1;
+        end
+
+        if (take) begin
+            write_beat <= beat;
+            write_llrs <= saturate(s_axis_tdata);
+            any_signal <= |s_axis_tdata || (beat != 0 && any_signal);
+            beat       <= s_axis_tlast ? 0 : beat + 1'b1;
+            if (closing || s_axis_tlast) begin
+                cut_short    <= !closing && !unterminated;
+                unterminated <= !s_axis_tlast;
+            end
+        end
+
+        if (rst) {beat, too_soon, cut_short, unterminated, launch} <= 0;
+    end
+
+endmodule
+
+`default_nettype wire

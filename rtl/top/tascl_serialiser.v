@@ -1,0 +1,57 @@
+// Sends a payload as a stream of bytes, the first bit in the top of the first byte. The last byte
+// is padded with zeros. The payload must hold still until `ready`, which marks its last beat.
+`default_nettype none
+
+module tascl_serialiser #(
+    parameter PAYLOAD_BITS = 10,
+    parameter BYTES        = 1
+) (
+    input  wire                    clk,
+    input  wire                    rst,
+    input  wire                    valid,
+    output wire                    ready,
+    input  wire [PAYLOAD_BITS-1:0] payload,         // first bit in bit 0
+
+    output wire [8*BYTES-1:0]      m_axis_tdata,
+    output wire [BYTES-1:0]        m_axis_tkeep,
+    output wire                    m_axis_tvalid,
+    input  wire                    m_axis_tready,
+    output wire                    m_axis_tlast
+);
+
+    localparam WIDTH     = 8 * BYTES;
+    localparam BEATS     = (PAYLOAD_BITS + WIDTH - 1) / WIDTH;
+    localparam BEAT_BITS = BEATS > 1 ? $clog2(BEATS) : 1;
+    localparam SPARE     = BEATS * BYTES - (PAYLOAD_BITS + 7) / 8;
+    localparam integer LAST_BEAT = BEATS - 1;
+
+    reg [BEAT_BITS-1:0]   beat;
+    reg [BEATS*WIDTH-1:0] padded;
+
+    always @* begin
+        padded = 0;
+        padded[PAYLOAD_BITS-1:0] = payload;
+    end
+
+    wire [WIDTH-1:0] part = padded[beat*WIDTH +: WIDTH];
+
+    genvar i;
+    generate
+        for (i = 0; i < WIDTH; i = i + 1) begin : g_bit
+            assign m_axis_tdata[i] = part[i ^ 7];
+        end
+    endgenerate
+
+    assign m_axis_tvalid = valid;
+    assign m_axis_tlast  = beat == LAST_BEAT[BEAT_BITS-1:0];
+    assign m_axis_tkeep  = m_axis_tlast ? {BYTES{1'b1}} >> SPARE : {BYTES{1'b1}};
+    assign ready         = m_axis_tready && m_axis_tlast;
+
+    always @(posedge clk) begin
+        if (rst || (valid && ready))     beat <= 0;
+        else if (valid && m_axis_tready) beat <= beat + 1'b1;
+    end
+
+endmodule
+
+`default_nettype wire

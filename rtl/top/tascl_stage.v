@@ -1,0 +1,70 @@
+// One of the two stages: a decoder, and the memory that holds the frames for it.
+// `read_slot` must name the frame from the cycle after `start` until the next `start`.
+`default_nettype none
+
+module tascl_stage #(
+    parameter        N            = 32,
+    parameter        K            = 16,
+    parameter        CRC_BITS     = 6,
+    parameter [31:0] CRC_POLY     = 32'h21,
+    parameter        LIST_SIZE    = 2,
+    parameter        LANES        = 4,
+    parameter        LEAF_SIZE    = 4,
+    parameter        CHANNEL_BITS = 6,
+    parameter        LLR_BITS     = 7,
+    parameter        METRIC_BITS  = 8,
+    parameter        PROGRAM      = "tascl_large.hex",
+    parameter        STEPS        = 8,
+    parameter        RECORDS      = 4,
+    parameter        SLOTS        = 2,
+    parameter        WRITE_LANES  = 4,
+    parameter        TAG_BITS     = 1
+) (
+    input  wire                                clk,
+    input  wire                                rst,
+    input  wire                                write,
+    input  wire [$clog2(SLOTS)-1:0]            write_slot,
+    input  wire [$clog2(N/WRITE_LANES)-1:0]    write_beat,
+    input  wire [WRITE_LANES*CHANNEL_BITS-1:0] write_llrs,
+
+    input  wire                                start,
+    input  wire [TAG_BITS-1:0]                 start_tag,
+    input  wire [$clog2(SLOTS)-1:0]            read_slot,
+
+    output wire                                checked,
+    output wire                                checked_ok,
+    output wire [TAG_BITS-1:0]                 checked_tag,
+    output wire                                done,
+    output wire                                done_ok,
+    output wire [TAG_BITS-1:0]                 done_tag,
+    output wire [K-CRC_BITS-1:0]               payload
+);
+
+    wire                          read;
+    wire [7:0]                    chunk;
+    wire [LANES*CHANNEL_BITS-1:0] low, high;
+
+    tascl_frame_ram #(
+        .N(N), .SLOTS(SLOTS), .WRITE_LANES(WRITE_LANES), .READ_LANES(LANES),
+        .CHANNEL_BITS(CHANNEL_BITS)
+    ) u_frames (
+        .clk(clk),
+        .write(write), .write_slot(write_slot), .write_beat(write_beat), .write_llrs(write_llrs),
+        .read(read), .read_slot(read_slot), .read_chunk(chunk), .read_low(low), .read_high(high)
+    );
+
+    tascl_decoder #(
+        .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
+        .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE),
+        .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
+        .PROGRAM(PROGRAM), .STEPS(STEPS), .RECORDS(RECORDS), .TAG_BITS(TAG_BITS)
+    ) u_decoder (
+        .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
+        .channel_read(read), .channel_chunk(chunk), .channel_low(low), .channel_high(high),
+        .checked(checked), .checked_ok(checked_ok), .checked_tag(checked_tag),
+        .done(done), .done_ok(done_ok), .done_tag(done_tag), .payload(payload)
+    );
+
+endmodule
+
+`default_nettype wire

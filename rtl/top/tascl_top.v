@@ -1,0 +1,225 @@
+// The two-staged adaptive SCL decoder. docs/ports.md has the ports, parameters and timing.
+//
+// The small decoder takes a frame every FRAME_PERIOD cycles. Those that fail their CRC queue for
+// the large one, and all leave in order after the same latency. The defaults are `paper`.
+// Reset is synchronous, and discards the frames in flight.
+`default_nettype none
+
+module tascl_top #(
+    parameter        N             = 1024,
+    parameter        K             = 512,    // counts the CRC
+    parameter        CRC_BITS      = 24,
+    parameter [31:0] CRC_POLY      = 32'hb2b117,
+
+    parameter        SMALL_LIST    = 1,
+    parameter        SMALL_LANES   = 256,
+    parameter        SMALL_LEAF    = 64,
+    parameter        SMALL_PROGRAM = "tascl_small.hex",
+    parameter        SMALL_STEPS   = 156,
+    parameter        SMALL_RECORDS = 70,
+
+    parameter        LARGE_LIST    = 32,
+    parameter        LARGE_LANES   = 64,
+    parameter        LARGE_LEAF    = 32,
+    parameter        LARGE_PROGRAM = "tascl_large.hex",
+    parameter        LARGE_STEPS   = 467,
+    parameter        LARGE_RECORDS = 73,
+
+    parameter        CHANNEL_BITS  = 6,
+    parameter        LLR_BITS      = 7,
+    parameter        METRIC_BITS   = 8,
+
+    parameter        FRAME_PERIOD  = 156,    // t_s
+    parameter        LARGE_CYCLES  = 468,    // t_l
+    parameter        ZETA          = 6,
+    parameter        DROP_NEW      = 0,      // 0: an overflow drops the running frame; 1: the new one
+
+    parameter        INPUT_LANES   = 32,
+    parameter        OUTPUT_BYTES  = 8
+) (
+    input  wire                      clk,
+    input  wire                      rst,
+
+    input  wire [8*INPUT_LANES-1:0]  s_axis_tdata,     // a signed LLR a byte
+    input  wire                      s_axis_tvalid,
+    output wire                      s_axis_tready,
+    input  wire                      s_axis_tlast,
+
+    output wire [8*OUTPUT_BYTES-1:0] m_axis_tdata,
+    output wire [OUTPUT_BYTES-1:0]   m_axis_tkeep,
+    output wire                      m_axis_tvalid,
+    input  wire                      m_axis_tready,
+    output wire                      m_axis_tlast,
+    output wire [4:0]                m_axis_tuser,     // {malformed, erased, dropped, large, ok}
+
+    // One-cycle pulses, for counters. They may be left open.
+    output reg                       small_done,       // once a frame
+    output reg                       small_failed,     // with small_done
+    output wire                      overflow,         // with small_failed
+    output wire                      large_start,
+    output wire                      large_done
+);
+
+    localparam PAYLOAD_BITS = K - CRC_BITS;
+
+    function automatic power_of_two(input integer value, input integer low, input integer high);
+        power_of_two = value >= low && value <= high && (value & (value - 1)) == 0;
+    endfunction
+
+    // Verilog-2005 has no $error, so an illegal parameter asks for a module that does not exist.
+    generate
+        if (!power_of_two(N, 32, 2048)) begin : g_bad_n
+            tascl_error_N_must_be_a_power_of_two_from_32_to_2048 u_stop ();
+        end else if (CRC_BITS < 0 || CRC_BITS > 32) begin : g_bad_crc_bits
+            tascl_error_CRC_BITS_must_be_0_to_32 u_stop ();
+        end else if (CRC_BITS > 0 && (!CRC_POLY[0] || CRC_POLY >> CRC_BITS != 0)) begin : g_bad_poly
+            tascl_error_CRC_POLY_must_be_odd_and_fit_CRC_BITS u_stop ();
+        end else if (K <= CRC_BITS || K > N) begin : g_bad_k
+            tascl_error_K_must_be_above_CRC_BITS_and_at_most_N u_stop ();
+        end else if (SMALL_LIST < 1 || SMALL_LIST > 32 || LARGE_LIST < 1 || LARGE_LIST > 32)
+        begin : g_bad_list
+            tascl_error_SMALL_LIST_and_LARGE_LIST_must_be_1_to_32 u_stop ();
+        end else if (!power_of_two(SMALL_LANES, 4, N / 2) || !power_of_two(LARGE_LANES, 4, N / 2))
+        begin : g_bad_lanes
+            tascl_error_SMALL_LANES_and_LARGE_LANES_must_be_powers_of_two_from_4_to_half_N u_stop ();
+        end else if (!power_of_two(SMALL_LEAF, 2, 64) || SMALL_LEAF > SMALL_LANES
+                  || !power_of_two(LARGE_LEAF, 2, 64) || LARGE_LEAF > LARGE_LANES) begin : g_bad_leaf
+            tascl_error_SMALL_LEAF_and_LARGE_LEAF_must_be_powers_of_two_from_2_to_64_within_LANES
+                u_stop ();
+        end else if (SMALL_RECORDS < 1 || SMALL_STEPS <= SMALL_RECORDS
+                  || LARGE_RECORDS < 1 || LARGE_STEPS <= LARGE_RECORDS) begin : g_bad_program
+            tascl_error_SMALL_STEPS_and_LARGE_STEPS_must_exceed_their_positive_RECORDS u_stop ();
+        end else if (CHANNEL_BITS < 2 || CHANNEL_BITS > 8) begin : g_bad_channel_bits
+            tascl_error_CHANNEL_BITS_must_be_2_to_8 u_stop ();
+        end else if (LLR_BITS < CHANNEL_BITS || LLR_BITS > 10) begin : g_bad_llr_bits
+            tascl_error_LLR_BITS_must_be_CHANNEL_BITS_to_10 u_stop ();
+        end else if (METRIC_BITS < 2 || METRIC_BITS > 10) begin : g_bad_metric_bits
+            tascl_error_METRIC_BITS_must_be_2_to_10 u_stop ();
+        end else if (ZETA < 0 || ZETA > 64) begin : g_bad_zeta
+            tascl_error_ZETA_must_be_0_to_64 u_stop ();
+        end else if (DROP_NEW != 0 && DROP_NEW != 1) begin : g_bad_policy
+            tascl_error_DROP_NEW_must_be_0_or_1 u_stop ();
+        end else if (!power_of_two(INPUT_LANES, 1, N / 2)) begin : g_bad_input
+            tascl_error_INPUT_LANES_must_be_a_power_of_two_up_to_half_N u_stop ();
+        end else if (OUTPUT_BYTES < 1) begin : g_bad_output
+            tascl_error_OUTPUT_BYTES_must_be_positive u_stop ();
+        end else if (FRAME_PERIOD < SMALL_STEPS || FRAME_PERIOD * INPUT_LANES < N
+                  || FRAME_PERIOD * 8 * OUTPUT_BYTES < PAYLOAD_BITS) begin : g_bad_period
+            tascl_error_FRAME_PERIOD_must_cover_SMALL_STEPS_and_the_beats_of_both_streams u_stop ();
+        end else if (LARGE_CYCLES < LARGE_STEPS) begin : g_bad_large_cycles
+            tascl_error_LARGE_CYCLES_must_cover_LARGE_STEPS u_stop ();
+        end else begin : g_core
+            // Cycles from a launch to its verdict, and from there until its result is certain.
+            localparam VERDICT = SMALL_STEPS + 4;
+            localparam HOLD    = (ZETA + 1) * LARGE_CYCLES + 7
+                               + (SMALL_RECORDS > LARGE_RECORDS ? SMALL_RECORDS : LARGE_RECORDS);
+            // The frames that fit in those spans, and one more that is arriving.
+            localparam STAGING = 1 + (VERDICT + FRAME_PERIOD - 1) / FRAME_PERIOD;
+            localparam RESULTS = 1 + (VERDICT + HOLD + FRAME_PERIOD) / FRAME_PERIOD;
+
+            localparam SLOT_BITS = $clog2(ZETA + 1 + STAGING);
+            localparam TAG_BITS  = $clog2(RESULTS);
+
+            wire                                room, admit, write, launch;
+            wire                                launch_erased, launch_malformed;
+            wire [$clog2(N/INPUT_LANES)-1:0]    write_beat;
+            wire [INPUT_LANES*CHANNEL_BITS-1:0] write_llrs;
+
+            tascl_loader #(
+                .N(N), .LANES(INPUT_LANES), .CHANNEL_BITS(CHANNEL_BITS), .FRAME_PERIOD(FRAME_PERIOD)
+            ) u_loader (
+                .clk(clk), .rst(rst),
+                .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid),
+                .s_axis_tready(s_axis_tready), .s_axis_tlast(s_axis_tlast),
+                .room(room), .admit(admit),
+                .write(write), .write_beat(write_beat), .write_llrs(write_llrs),
+                .launch(launch), .erased(launch_erased), .malformed(launch_malformed)
+            );
+
+            reg                     bank;    // of the small decoder's two, the one being loaded
+            wire                    judged, passed, erased, malformed, small_result;
+            wire [PAYLOAD_BITS-1:0] small_payload;
+            wire [2:0]              unused_small;
+
+            // A malformed frame goes through the small decoder only to keep its place in time.
+            wire failed = !malformed && !passed;
+
+            always @(posedge clk) begin
+                bank         <= !rst && bank ^ launch;
+                small_done   <= !rst && judged;
+                small_failed <= !rst && judged && failed;
+            end
+
+            tascl_stage #(
+                .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
+                .LIST_SIZE(SMALL_LIST), .LANES(SMALL_LANES), .LEAF_SIZE(SMALL_LEAF),
+                .PROGRAM(SMALL_PROGRAM), .STEPS(SMALL_STEPS), .RECORDS(SMALL_RECORDS),
+                .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
+                .SLOTS(2), .WRITE_LANES(INPUT_LANES), .TAG_BITS(2)
+            ) u_small (
+                .clk(clk), .rst(rst),
+                .write(write), .write_slot(bank), .write_beat(write_beat), .write_llrs(write_llrs),
+                .start(launch), .start_tag({launch_malformed, launch_erased}), .read_slot(!bank),
+                .checked(judged), .checked_ok(passed), .checked_tag({malformed, erased}),
+                .done(small_result), .done_ok(unused_small[2]), .done_tag(unused_small[1:0]),
+                .payload(small_payload)
+            );
+
+            wire [SLOT_BITS-1:0]    write_slot, read_slot;
+            wire [TAG_BITS-1:0]     judged_tag, start_tag, dropped_tag, large_tag;
+            wire                    large_result, large_ok;
+            wire [PAYLOAD_BITS-1:0] large_payload;
+            wire [TAG_BITS+1:0]     unused_large;
+
+            tascl_queue #(
+                .ZETA(ZETA), .DROP_NEW(DROP_NEW), .LARGE_CYCLES(LARGE_CYCLES),
+                .STAGING(STAGING), .TAG_BITS(TAG_BITS)
+            ) u_queue (
+                .clk(clk), .rst(rst), .loaded(launch), .write_slot(write_slot),
+                .judged(judged), .failed(failed), .judged_tag(judged_tag),
+                .start(large_start), .start_tag(start_tag), .read_slot(read_slot),
+                .finished(large_done), .overflow(overflow), .dropped_tag(dropped_tag)
+            );
+
+            tascl_stage #(
+                .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
+                .LIST_SIZE(LARGE_LIST), .LANES(LARGE_LANES), .LEAF_SIZE(LARGE_LEAF),
+                .PROGRAM(LARGE_PROGRAM), .STEPS(LARGE_STEPS), .RECORDS(LARGE_RECORDS),
+                .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
+                .SLOTS(ZETA + 1 + STAGING), .WRITE_LANES(INPUT_LANES), .TAG_BITS(TAG_BITS)
+            ) u_large (
+                .clk(clk), .rst(rst),
+                .write(write), .write_slot(write_slot), .write_beat(write_beat),
+                .write_llrs(write_llrs),
+                .start(large_start), .start_tag(start_tag), .read_slot(read_slot),
+                .checked(unused_large[0]), .checked_ok(unused_large[1]),
+                .checked_tag(unused_large[TAG_BITS+1:2]),
+                .done(large_result), .done_ok(large_ok), .done_tag(large_tag),
+                .payload(large_payload)
+            );
+
+            wire                    out_valid, out_ready;
+            wire [PAYLOAD_BITS-1:0] out_payload;
+
+            tascl_reorder #(.PAYLOAD_BITS(PAYLOAD_BITS), .SLOTS(RESULTS), .HOLD(HOLD)) u_reorder (
+                .clk(clk), .rst(rst), .room(room), .admit(admit),
+                .judged(judged), .failed(failed), .erased(erased), .malformed(malformed),
+                .judged_slot(judged_tag), .small_done(small_result), .small_payload(small_payload),
+                .large_done(large_result), .large_ok(large_ok), .large_slot(large_tag),
+                .large_payload(large_payload), .drop(overflow), .drop_slot(dropped_tag),
+                .out_valid(out_valid), .out_ready(out_ready), .out_payload(out_payload),
+                .out_status(m_axis_tuser)
+            );
+
+            tascl_serialiser #(.PAYLOAD_BITS(PAYLOAD_BITS), .BYTES(OUTPUT_BYTES)) u_serialiser (
+                .clk(clk), .rst(rst), .valid(out_valid), .ready(out_ready), .payload(out_payload),
+                .m_axis_tdata(m_axis_tdata), .m_axis_tkeep(m_axis_tkeep),
+                .m_axis_tvalid(m_axis_tvalid), .m_axis_tready(m_axis_tready),
+                .m_axis_tlast(m_axis_tlast)
+            );
+        end
+    endgenerate
+
+endmodule
+
+`default_nettype wire

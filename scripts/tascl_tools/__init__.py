@@ -1,0 +1,1 @@
+"""The `tascl` command, and the reports that it writes."""

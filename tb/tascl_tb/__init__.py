@@ -1,0 +1,1 @@
+"""The pyuvm bench, and the simulator builds that it runs on."""

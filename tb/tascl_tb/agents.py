@@ -1,0 +1,128 @@
+"""The pyuvm agents. Only they touch the pins."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pyuvm import (
+    ConfigDB,
+    uvm_agent,
+    uvm_analysis_port,
+    uvm_component,
+    uvm_driver,
+    uvm_monitor,
+    uvm_sequence_item,
+    uvm_sequencer,
+)
+
+from tascl.config import Config
+
+from . import bus
+from .pins import skip_cycles
+from .scenario import Scenario
+from .stimulus import Stimulus
+
+PULSE_PINS = ("small_done", "small_failed", "overflow", "large_start", "large_done")
+
+
+@dataclass(frozen=True)
+class Context:
+    """What every component may know; it is "context" in the ConfigDB."""
+
+    dut: Any
+    config: Config
+    scenario: Scenario
+
+    @staticmethod
+    def of(component: uvm_component) -> "Context":
+        context: Context = ConfigDB().get(component, "", "context")
+        return context
+
+
+class FrameItem(uvm_sequence_item):
+    """A frame and its timing; see `bus.StreamDriver`."""
+
+    def __init__(self, stimulus: Stimulus, spacing: int = 0, gaps: Sequence[int] = ()) -> None:
+        super().__init__("frame")
+        self.stimulus, self.spacing, self.gaps = stimulus, spacing, gaps
+
+
+class FrameDriver(uvm_driver):
+    def start_of_simulation_phase(self) -> None:
+        context = Context.of(self)
+        self._bus = bus.StreamDriver(context.dut, context.scenario.seed)
+
+    async def send(self, item: FrameItem) -> None:
+        frame = item.stimulus
+        await self._bus.send(
+            frame.llrs.tobytes(), tlast=frame.tlast, spacing=item.spacing, gaps=item.gaps
+        )
+
+    async def run_phase(self) -> None:
+        while True:
+            await self.send(await self.seq_item_port.get_next_item())
+            self.seq_item_port.item_done()
+
+
+class Sink(uvm_component):
+    """Drives `m_axis_tready`."""
+
+    async def run_phase(self) -> None:
+        context = Context.of(self)
+        dut, scenario = context.dut, context.scenario
+        rng = random.Random(scenario.seed)
+        dut.m_axis_tready.value = 1
+        await dut.clk.rising_edge
+        while scenario.stall_chance:
+            await skip_cycles(dut.clk, 1 + int(rng.expovariate(scenario.stall_chance)))
+            dut.m_axis_tready.value = 0
+            await skip_cycles(dut.clk, rng.randint(1, scenario.longest_stall))
+            dut.m_axis_tready.value = 1
+
+
+class PortMonitor(uvm_monitor):
+    """Publishes on `port` what its bus monitors see, once the first reset has ended."""
+
+    def build_phase(self) -> None:
+        self.port = uvm_analysis_port("port", self)
+        self._watchers: list[Any] = []
+
+    def watch(self, context: Context) -> list[Any]:
+        raise NotImplementedError
+
+    def after_reset(self) -> None:
+        self._watchers = self._watchers or self.watch(Context.of(self))
+        for watcher in self._watchers:
+            watcher.forget()
+
+
+class InputMonitor(PortMonitor):
+    def watch(self, context: Context) -> list[Any]:
+        return [bus.InputMonitor(context.dut, context.config.n, self.port.write)]
+
+
+class OutputMonitor(PortMonitor):
+    def watch(self, context: Context) -> list[Any]:
+        return [bus.OutputMonitor(context.dut, self.port.write)]
+
+
+class PulseMonitor(PortMonitor):
+    def watch(self, context: Context) -> list[Any]:
+        return [bus.PulseMonitor(context.dut, pin, self.port.write) for pin in PULSE_PINS]
+
+
+class InputAgent(uvm_agent):
+    def build_phase(self) -> None:
+        self.sequencer = uvm_sequencer("sequencer", self)
+        self.driver = FrameDriver.create("driver", self)
+        self.monitor = InputMonitor("monitor", self)
+
+    def connect_phase(self) -> None:
+        self.driver.seq_item_port.connect(self.sequencer.seq_item_export)
+
+
+class OutputAgent(uvm_agent):
+    def build_phase(self) -> None:
+        self.sink = Sink.create("sink", self)
+        self.monitor = OutputMonitor("monitor", self)

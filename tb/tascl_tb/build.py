@@ -1,0 +1,144 @@
+"""Compiles a design for a simulator. Builds are cached under a hash of all that goes into them."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cocotb_tools import config as cocotb_paths
+from filelock import FileLock
+
+from tascl import rtl
+from tascl.config import Config
+from tascl.errors import InputError
+
+from . import toolchain
+
+WAVE_FILE = "waves.vcd"
+
+# Wide loops stay rolled: unrolled, they build several times slower and run slower too.
+_VERILATOR_FLAGS = ("--unroll-count", "4", "--x-assign", "unique", "--x-initial", "unique")
+_TOP_INPUTS = ("clk", "rst", "s_axis_tdata", "s_axis_tvalid", "s_axis_tlast", "m_axis_tready")
+
+
+class BuildError(RuntimeError):
+    """A tool refused the design; the message holds what it printed."""
+
+
+@dataclass(frozen=True)
+class Design:
+    top: str
+    parameters: rtl.Parameters
+    tables: dict[str, str] = field(default_factory=dict)  # read at run time: not part of a build
+    sources: tuple[Path, ...] = field(default_factory=lambda: tuple(rtl.sources()))
+
+    @classmethod
+    def of(cls, config: Config) -> "Design":
+        return cls(rtl.TOP, rtl.parameters(config), rtl.tables(config))
+
+
+def cache_root() -> Path:
+    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    return Path(os.environ.get("TASCL_CACHE") or home / "tascl").absolute()
+
+
+def build(design: Design, simulator: str, *, waves: bool = False) -> Path:
+    """The compiled simulation: an executable from Verilator, a vvp file from Icarus."""
+    recipe = (toolchain.versions(simulator), design.top, sorted(design.parameters.items()), waves)
+    digest = hashlib.sha256(repr(recipe).encode())
+    for path in (Path(__file__), *design.sources):
+        digest.update(path.read_bytes())
+    product = cache_root() / "builds" / f"{simulator}-{design.top}-{digest.hexdigest()[:20]}"
+    product.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(f"{product}.lock"):
+        if not product.exists():
+            with _workshop(design) as folder:
+                (_verilate if simulator == "verilator" else _compile_icarus)(design, folder, waves)
+                shutil.copy(folder / "product", f"{product}.part")
+            Path(f"{product}.part").replace(product)
+    return product
+
+
+def lint(design: Design) -> None:
+    """Verilator's -Wall lint."""
+    with _workshop(design) as folder:
+        _run([*_verilator_command(design, folder), "--lint-only", "-Wall"], folder)
+
+
+@contextmanager
+def _workshop(design: Design) -> Iterator[Path]:
+    """A scratch folder with the sources. Verilator's makefiles cannot take a path with a space,
+    so everything that they touch is reached through here."""
+    parent = tempfile.gettempdir()
+    with tempfile.TemporaryDirectory(prefix="tascl-", dir="/tmp" if " " in parent else parent) as name:
+        for source in design.sources:
+            shutil.copy(source, name)
+        yield Path(name)
+
+
+def _run(command: list[str], folder: Path) -> None:
+    environment = toolchain.environment()
+    if (folder / "verilator").exists():
+        environment["VERILATOR_ROOT"] = str(folder / "verilator")
+    result = subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, check=False
+    )
+    if result.returncode:
+        raise BuildError(f"{Path(command[0]).name} failed:\n{(result.stderr or result.stdout)[:8000]}")
+
+
+def _verilator_command(design: Design, folder: Path) -> list[str]:
+    toolchain.simulator_version("verilator")
+    executable = toolchain.verilator()
+    if " " in str(executable):
+        if not (executable.parents[1] / "include" / "verilated.mk").exists():
+            raise InputError(f"Verilator cannot run from a path with a space: {executable}")
+        shutil.copytree(executable.parents[1], folder / "verilator")
+        executable = folder / "verilator" / "bin" / executable.name
+    return [
+        str(executable),
+        *_VERILATOR_FLAGS,
+        *("--top-module", design.top),
+        *(f"-G{name}={value}" for name, value in design.parameters.items()),
+        *(source.name for source in design.sources),
+    ]
+
+
+def _verilate(design: Design, folder: Path, waves: bool) -> None:
+    # Whatever the bench may write is evaluated again on every access, so expose little.
+    writable = _TOP_INPUTS if design.top == rtl.TOP else ("*",)
+    (folder / "access.vlt").write_text(
+        f'`verilator_config\npublic_flat_rd -module "{design.top}" -var "*"\n'
+        + "".join(f'public_flat_rw -module "{design.top}" -var "{name}"\n' for name in writable)
+    )
+    (folder / "cocotb").symlink_to(cocotb_paths.libs_dir)
+    shutil.copy(cocotb_paths.share_dir / "lib" / "verilator" / "verilator.cpp", folder / "main.cpp")
+    command = [
+        *_verilator_command(design, folder),
+        *("access.vlt", "main.cpp", "--cc", "--exe", "--vpi", "-O3", "--timescale", "1ns/1ns"),
+        *("--prefix", "Vtop", "-Mdir", ".", "-o", "product", "--output-groups", "2"),
+        *("-LDFLAGS", "-Lcocotb -Wl,-rpath-link,cocotb -lcocotbvpi_verilator"),
+        *(["--trace"] if waves else []),
+    ]
+    _run(command, folder)
+    # The wheel's makefile leaves the flag for a precompiled header empty.
+    make = ["make", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include", "OPT_FAST=-O2", "OPT_GLOBAL=-O1"]
+    _run([*make, f"-j{os.cpu_count()}"], folder)
+
+
+def _compile_icarus(design: Design, folder: Path, waves: bool) -> None:
+    (folder / "options.f").write_text("+timescale+1ns/1ns\n")
+    dump = f'initial begin $dumpfile("{WAVE_FILE}"); $dumpvars(0, {design.top}); end' if waves else ""
+    (folder / "waves.v").write_text(f"module waves; {dump} endmodule\n")
+    command = [
+        *(toolchain.program("iverilog"), "-g2005", "-f", "options.f", "-o", "product"),
+        *("-s", design.top, "-s", "waves", "waves.v"),
+        *(f"-P{design.top}.{name}={value}" for name, value in design.parameters.items()),
+        *(source.name for source in design.sources),
+    ]
+    _run(command, folder)

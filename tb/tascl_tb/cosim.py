@@ -1,0 +1,66 @@
+"""Runs the top-level bench on a scenario, and brings back what it saw."""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from tascl.config import Config
+from tascl.config_file import to_settings
+
+from .build import Design, build
+from .recorder import Totals
+from .scenario import Scenario
+from .scoreboard import Mismatch
+from .simulate import SimulationError, simulate
+
+RESULT_FILE = "bench.json"
+
+
+@dataclass(frozen=True)
+class BenchResult:
+    totals: Totals
+    mismatches: list[Mismatch]
+    failure: str | None  # why the bench failed, be it a mismatch or anything else
+    seconds: float  # everything but the build
+
+
+def run_bench(
+    config: Config,
+    scenario: Scenario,
+    simulator: str,
+    folder: Path,
+    *,
+    design: Design | None = None,
+    waves: bool = False,
+    timeout: float | None = None,
+    progress: Callable[[int], None] = lambda done: None,
+) -> BenchResult:
+    """`design` stands in for the configuration's own RTL, to show that the bench can fail."""
+    config.require_crc()
+    design = design or Design.of(config)
+    build(design, simulator, waves=waves)
+    result_file = folder / RESULT_FILE
+    result_file.unlink(missing_ok=True)
+    job = {"config": to_settings(config), "scenario": asdict(scenario)}
+    started, failure = time.perf_counter(), None
+    try:
+        simulate(
+            design,
+            simulator,
+            "tascl_tb.top_test",
+            job,
+            folder,
+            seed=scenario.seed,
+            waves=waves,
+            timeout=timeout,
+            progress=progress,
+        )
+    except SimulationError as error:
+        if not result_file.exists():
+            raise
+        failure = str(error)
+    result = json.loads(result_file.read_text())
+    mismatches = [Mismatch(**mismatch) for mismatch in result["mismatches"]]
+    return BenchResult(Totals(**result["totals"]), mismatches, failure, time.perf_counter() - started)

@@ -1,0 +1,85 @@
+"""The pyuvm environment of the top level."""
+
+from pyuvm import uvm_analysis_port, uvm_env, uvm_subscriber
+
+from tascl import rtl
+from tascl.timing import Timing
+
+from .agents import Context, InputAgent, OutputAgent, PulseMonitor
+from .collector import Collector, Observation
+from .pins import read, skip_cycles
+from .recorder import Recorder
+from .scoreboard import Scoreboard
+
+
+class Env(uvm_env):
+    """Agents → collector → scoreboard and recorder. More subscribers may join `observations`."""
+
+    def build_phase(self) -> None:
+        self.context = Context.of(self)
+        self.timing = Timing.of(self.context.config)
+        self.input = InputAgent("input", self)
+        self.output = OutputAgent("output", self)
+        self.pulses = PulseMonitor("pulses", self)
+        self.collector = Collector(self.context.config.policy == "drop-new", self._observed)
+        self.scoreboard = Scoreboard.create("scoreboard", self)
+        self.recorder = Recorder("recorder", self)
+        self.observations = uvm_analysis_port("observations", self)
+        self.probing = False  # the probe's frames are checked and timed, but not counted
+        self._collect = uvm_subscriber.uvm_AnalysisImp("collect", self, self.collector.write)
+        self._predict = uvm_subscriber.uvm_AnalysisImp("predict", self, self.scoreboard.predict)
+
+    def connect_phase(self) -> None:
+        self._monitors = (self.input.monitor, self.output.monitor, self.pulses)
+        for monitor in self._monitors:
+            monitor.port.connect(self._collect)
+        self.input.monitor.port.connect(self._predict)
+
+    def end_of_elaboration_phase(self) -> None:
+        for name, value in rtl.parameters(self.context.config).items():
+            built = int(getattr(self.context.dut, name).value)
+            if isinstance(value, int) and built != value:
+                raise AssertionError(f"the RTL was built with {name} = {built}, not {value}")
+
+    def _observed(self, seen: Observation) -> None:
+        self.recorder.time(seen)
+        if not self.probing:
+            self.recorder.count(seen)
+        self.observations.write(seen)
+        may_stall = self.probing or not self.context.scenario.constant_rate
+        self.scoreboard.compare(seen, may_stall=may_stall)
+
+    async def reset(self) -> None:
+        """One cycle of reset, the shortest there is. Call it at a rising edge."""
+        dut = self.context.dut
+        dut.rst.value = 1
+        await dut.clk.rising_edge
+        if read(dut.s_axis_tready):
+            raise AssertionError("s_axis_tready is high during reset")
+        await dut.clk.falling_edge
+        dut.rst.value = 0
+        for part in (*self._monitors, self.collector, self.scoreboard, self.recorder):
+            part.after_reset()
+        await dut.clk.rising_edge
+
+    async def drain(self) -> None:
+        while True:
+            await skip_cycles(self.context.dut.clk, self.timing.frame_period)
+            if not self.collector.in_flight:
+                return
+
+    async def run_phase(self) -> None:
+        """Fail a run in which no frame has left for much longer than anything explains."""
+        timing, scenario = self.timing, self.context.scenario
+        slowest_frame = 4 * timing.frame_period + timing.large_cycles
+        patience = 2 * (timing.latency + slowest_frame) * (scenario.resets + 1)
+        patience += timing.output_beats * (scenario.longest_stall + 1)
+        while True:
+            before = self.collector.frames_out
+            await skip_cycles(self.context.dut.clk, patience)
+            if self.collector.frames_out == before:
+                raise AssertionError(f"timeout: frame {before} has not left for {patience} cycles")
+
+    def check_phase(self) -> None:
+        if not self.scoreboard.mismatches and (pulses := self.collector.unclaimed()):
+            raise AssertionError(f"{pulses[0].pin} pulsed in cycle {pulses[0].cycle} for no frame")

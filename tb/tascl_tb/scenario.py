@@ -1,0 +1,35 @@
+"""What a run of the top-level bench sends, and how its source and sink behave."""
+
+from dataclasses import dataclass, field
+
+from tascl.channel import noise_sigma
+from tascl.errors import check_integer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """The defaults are noisy frames at the constant rate, into a sink that is always ready."""
+
+    frames: int
+    seed: int = 1
+    ebn0_db: float = 1.5
+    replay: str | None = None  # a .npy file of int8 frames, sent in place of random ones
+
+    mix: dict[str, float] = field(default_factory=lambda: {"noisy": 1.0})  # see `stimulus.KINDS`
+    burst: float = 1.0  # the mean length of a run of one kind
+    greedy: bool = False  # offer each frame at once, and let the core pace them
+    gap_chance: float = 0.0  # of a pause before a frame; pauses inside frames come with it
+    stall_chance: float = 0.0  # that the sink stalls in a cycle
+    longest_stall: int = 1
+    resets: int = 0  # at random moments, some in mid-frame
+
+    def __post_init__(self) -> None:
+        check_integer("frames", self.frames, 1, 10**9)
+        check_integer("seed", self.seed, 0, 2**63 - 1)
+        noise_sigma(self.ebn0_db, 1.0)
+
+    @property
+    def constant_rate(self) -> bool:
+        """Whether the core has no excuse for stalling its input."""
+        well_formed = not {"short", "overlong"} & set(self.mix)
+        return well_formed and not (self.greedy or self.gap_chance or self.stall_chance)

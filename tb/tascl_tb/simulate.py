@@ -1,0 +1,124 @@
+"""Runs a module of cocotb tests on a design, in a simulator process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from cocotb_tools import config as cocotb_paths
+from find_libpython import find_libpython
+
+from tascl.errors import InputError
+
+from . import toolchain
+from .build import WAVE_FILE, Design, build
+
+_JOB_FILE = "job.json"
+_PROGRESS = "tascl progress "
+
+
+class SimulationError(RuntimeError):
+    """A test failed, the simulator died, or no test ran."""
+
+
+def simulate(
+    design: Design,
+    simulator: str,
+    module: str,
+    job: dict[str, Any],
+    folder: Path,
+    *,
+    seed: int,
+    waves: bool = False,
+    timeout: float | None = None,
+    progress: Callable[[int], None] = lambda done: None,
+) -> None:
+    """Run in `folder`, which gets the log and the waves. The tests get `job` from `current_job`."""
+    product = build(design, simulator, waves=waves)
+    folder.mkdir(parents=True, exist_ok=True)
+    results, log_path = folder / "results.xml", folder / "sim.log"
+    for stale in (results, folder / WAVE_FILE):
+        stale.unlink(missing_ok=True)
+    for name, text in {**design.tables, _JOB_FILE: json.dumps(job)}.items():
+        (folder / name).write_text(text)
+
+    if simulator == "verilator":
+        # Every register starts with a random value, as Icarus's start with X.
+        command = [str(product), "+verilator+rand+reset+2", f"+verilator+seed+{seed % 2**30 + 1}"]
+        command += ["--trace", "--trace-file", WAVE_FILE] if waves else []
+    else:
+        library = cocotb_paths.lib_entry("vpi", "icarus")
+        command = [toolchain.program("vvp"), "-n", "-m", library, str(product)]
+
+    with (
+        log_path.open("w") as log,
+        subprocess.Popen(
+            command,
+            cwd=folder,
+            env=_environment(design, module, seed),
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+            errors="replace",
+        ) as process,
+    ):
+        watchdog = threading.Timer(timeout or threading.TIMEOUT_MAX, process.kill)
+        watchdog.start()
+        try:
+            for line in process.stdout or ():
+                if line.startswith(_PROGRESS):
+                    progress(int(line.removeprefix(_PROGRESS)))
+                else:
+                    log.write(line)
+            process.wait()
+        finally:
+            watchdog.cancel()
+            process.kill()
+
+    if problem := _problem(results, process.returncode):
+        raise SimulationError(f"{problem} (seed {seed}; see {log_path})")
+
+
+def current_job() -> dict[str, Any]:
+    """Inside the simulator: what `simulate` was given."""
+    return dict(json.loads(Path(_JOB_FILE).read_text()))
+
+
+def report_progress(done: int) -> None:
+    """Inside the simulator: reaches the `progress` callback."""
+    print(f"{_PROGRESS}{done}", flush=True)
+
+
+def _environment(design: Design, module: str, seed: int) -> dict[str, str]:
+    libpython = find_libpython()
+    if libpython is None:
+        raise InputError("libpython is missing; install it: sudo apt-get install python3-dev")
+    inherited = {name: value for name, value in os.environ.items() if not name.startswith("COCOTB_")}
+    libraries = [str(cocotb_paths.libs_dir), os.environ.get("LD_LIBRARY_PATH")]
+    return inherited | {
+        "GPI_USERS": f"{libpython};{cocotb_paths.pygpi_entry_point()}",
+        "PYGPI_PYTHON_BIN": sys.executable,
+        "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
+        "LD_LIBRARY_PATH": os.pathsep.join(filter(None, libraries)),
+        "OPENBLAS_NUM_THREADS": "1",
+        "COCOTB_TOPLEVEL": design.top,
+        "COCOTB_TEST_MODULES": module,
+        "COCOTB_RANDOM_SEED": str(seed),
+        "COCOTB_REWRITE_ASSERTION_FILES": "",
+    }
+
+
+def _problem(results: Path, status: int) -> str | None:
+    if status or not results.exists():
+        return f"the simulator stopped early, with status {status}"
+    cases = list(ElementTree.parse(results).iter("testcase"))
+    for case in cases:
+        for failure in (*case.iter("failure"), *case.iter("error")):
+            return f"{case.get('name')} failed: {failure.get('message') or failure.get('error_msg')}"
+    return None if any(case.find("skipped") is None for case in cases) else "no test ran"

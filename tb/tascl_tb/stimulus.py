@@ -1,0 +1,94 @@
+"""Frames to send: from the channel, at the corners of the arithmetic, and malformed."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tascl import fixed_fast
+from tascl.arrays import Bits
+from tascl.channel import noisy_frames, quantise
+from tascl.config import Config
+
+from .scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    llrs: NDArray[np.int8]  # whole beats
+    payload: Bits | None = None  # what was encoded, if anything was
+    tlast: bool = True
+
+
+class Source:
+    """One method a kind of frame. Frame i depends on the seed alone, not on the run's length."""
+
+    def __init__(self, config: Config, scenario: Scenario) -> None:
+        self._config, self._scenario = config, scenario
+        self._rng = np.random.default_rng([scenario.seed, 0])
+
+    def __iter__(self) -> Iterator[Stimulus]:
+        scenario = self._scenario
+        if scenario.replay is not None:
+            yield from map(Stimulus, np.atleast_2d(np.load(scenario.replay, mmap_mode="r")))
+            return
+        makers = [KINDS[kind] for kind in scenario.mix]
+        weights = np.array(list(scenario.mix.values()))
+        while True:
+            make = makers[self._rng.choice(len(makers), p=weights / weights.sum())]
+            for _ in range(self._rng.geometric(1 / scenario.burst)):
+                yield make(self)
+
+    def noisy(self, ebn0_db: float | None = None) -> Stimulus:
+        """Quantised to the full byte: saturating to the channel's width is the core's job."""
+        level = self._scenario.ebn0_db if ebn0_db is None else ebn0_db
+        payload, llrs = noisy_frames(self._config.code, level, 1, self._rng)
+        return Stimulus(quantise(llrs[0], self._config.llr_scale, 8), payload[0])
+
+    def clean(self) -> Stimulus:
+        return self.noisy(30.0)
+
+    def failing(self) -> Stimulus:
+        """A frame that the small decoder fails, from a channel that worsens until it does."""
+        for level in np.linspace(self._scenario.ebn0_db, -10, 200):
+            frame = self.noisy(float(level))
+            if not fixed_fast.decode(self._config.small, frame.llrs).crc_ok[0]:
+                return frame
+        raise RuntimeError("no frame fails this configuration's CRC")
+
+    def extreme(self) -> Stimulus:
+        """Full-scale values that are no codeword, which drive LLRs and metrics into saturation."""
+        values = np.array([-128, -127, 127], np.int8)
+        return Stimulus(self._rng.choice(values, self._config.n))
+
+    def uniform(self) -> Stimulus:
+        return Stimulus(self._rng.integers(-128, 128, self._config.n, np.int8))
+
+    def ties(self) -> Stimulus:
+        frame = self.noisy()
+        return replace(frame, llrs=np.sign(frame.llrs // 3))
+
+    def erased(self) -> Stimulus:
+        return Stimulus(np.zeros(self._config.n, np.int8))
+
+    def faint(self) -> Stimulus:
+        """One LLR away from erased."""
+        frame = self.erased()
+        frame.llrs[self._rng.integers(self._config.n)] = self._rng.choice([-128, -1, 1, 64])
+        return frame
+
+    def short(self) -> Stimulus:
+        lanes = self._config.beat_lanes
+        return Stimulus(self.noisy().llrs[: lanes * self._rng.integers(1, self._config.n // lanes)])
+
+    def unterminated(self) -> Stimulus:
+        return Stimulus((self.erased if self._rng.random() < 0.2 else self.noisy)().llrs, tlast=False)
+
+    def overlong(self) -> Stimulus:
+        return Stimulus(np.append(self.noisy().llrs, self.short().llrs))
+
+
+KINDS: dict[str, Callable[[Source], Stimulus]] = {
+    name: method for name, method in vars(Source).items() if not name.startswith("_")
+}

@@ -1,0 +1,76 @@
+"""The cocotb test of the top level. It runs inside the simulator, on the job's scenario."""
+
+import json
+import random
+from collections.abc import Iterable
+from dataclasses import asdict
+from itertools import islice
+from pathlib import Path
+
+import cocotb
+from pyuvm import ConfigDB, uvm_root, uvm_test
+
+from tascl.config_file import from_settings
+
+from . import sequences
+from .agents import Context, FrameItem
+from .cosim import RESULT_FILE
+from .env import Env
+from .pins import cycle, skip_cycles, start_clock
+from .scenario import Scenario
+from .simulate import current_job
+
+
+
+class TopTest(uvm_test):
+    def build_phase(self) -> None:
+        job = current_job()
+        self.context = Context(cocotb.top, from_settings(job["config"]), Scenario(**job["scenario"]))
+        ConfigDB().set(None, "*", "context", self.context)
+        self.env = Env("env", self)
+
+    async def send(self, items: Iterable[FrameItem]) -> None:
+        sequence = sequences.FrameSequence(items, self.env.recorder.announce)
+        await sequence.start(self.env.input.sequencer)
+
+    async def run_phase(self) -> None:
+        self.raise_objection()
+        dut, env = self.context.dut, self.env
+        config, scenario = self.context.config, self.context.scenario
+        dut.rst.value = 1
+        start_clock(dut.clk)
+        await dut.clk.falling_edge
+        await env.reset()
+
+        frames, rng = sequences.traffic(config, scenario), random.Random(scenario.seed)
+        share = scenario.frames // (scenario.resets + 1)
+        for _ in range(scenario.resets):
+            await self.send(islice(frames, share))
+            if rng.random() < 0.5:
+                await self.send(sequences.fragment(config, scenario))
+            await skip_cycles(dut.clk, rng.randrange(rng.choice([2, 2 * env.timing.frame_period])))
+            await env.reset()
+        await self.send(islice(frames, scenario.frames - share * scenario.resets))
+        await env.drain()
+
+        env.probing = True
+        await self.send(sequences.probe(config, scenario))
+        await env.drain()
+        self.drop_objection()
+
+    def save(self) -> None:
+        self.env.recorder.close()
+        result = {
+            "totals": asdict(self.env.recorder.totals),
+            "mismatches": [asdict(mismatch) for mismatch in self.env.scoreboard.mismatches],
+        }
+        Path(RESULT_FILE).write_text(json.dumps(result))
+
+
+@cocotb.test()
+async def top_level(dut: object) -> None:
+    try:
+        await uvm_root().run_test(TopTest)
+    finally:
+        if cycle():  # otherwise the environment was never built
+            uvm_root().uvm_test_top.save()
