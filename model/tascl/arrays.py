@@ -9,7 +9,7 @@ from .errors import InputError
 
 Bits = NDArray[np.uint8]
 Flags = NDArray[np.bool_]
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Integers = NDArray[np.signedinteger[Any]]
 
 

@@ -24,8 +24,10 @@ def noise_sigma(ebn0_db: float, rate: float) -> float:
 
 def awgn(codewords: Bits, sigma: float, rng: np.random.Generator) -> Floats:
     """ln(P(0)/P(1)) for each bit, with 0 sent as +1."""
-    received = 1.0 - 2.0 * codewords + sigma * rng.standard_normal(codewords.shape)
-    return 2 * received / sigma**2
+    llrs = rng.standard_normal(codewords.shape, np.float32)
+    llrs *= 2 / sigma
+    llrs += np.float32(2 / sigma**2) * (1 - 2 * codewords.view(np.int8))
+    return llrs
 
 
 def noisy_frames(
@@ -43,7 +45,9 @@ def full_scale(bits: int) -> int:
 
 def quantise(llrs: ArrayLike, scale: float, bits: int) -> NDArray[np.int8]:
     """round(scale · LLR), halves to even, saturated symmetrically. Infinities saturate too."""
-    values = np.asarray(llrs, np.float64)
+    values = np.asarray(llrs)
     refuse_nan(values)
     limit = full_scale(bits) / scale
-    return np.rint(np.clip(values, -limit, limit) * scale).astype(np.int8)
+    values = np.clip(values.astype(np.result_type(values, np.float32), copy=False), -limit, limit)
+    values *= scale
+    return np.rint(values, out=values).astype(np.int8)

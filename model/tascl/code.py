@@ -28,6 +28,9 @@ class PolarCode:
     information: tuple[int, ...]
     crc: Crc
 
+    def __hash__(self) -> int:
+        return hash((self.n, self.k, self.crc))  # codes key caches that are read for every frame
+
     @property
     def k(self) -> int:
         return len(self.information)

@@ -50,8 +50,8 @@ class Config:
     llr_bits: int = 7
     metric_bits: int = 8
 
-    input_lanes: int = 32
-    output_bytes: int = 8
+    input_lanes: int = 64
+    output_bytes: int = 16
 
     def __post_init__(self) -> None:
         self._check_code()
@@ -153,8 +153,8 @@ NAMED = {
         crc="crc11",
         list_large=8,
         zeta=1,
-        lanes_small=16,
-        lanes_large=16,
+        lanes_small=32,
+        lanes_large=32,
         leaf_small=16,
         leaf_large=16,
         input_lanes=16,

@@ -1,4 +1,4 @@
-"""The exception for bad input, and the checks that several modules share."""
+"""The exceptions, and the checks on input that several modules share."""
 
 import difflib
 from collections.abc import Iterable
@@ -6,6 +6,10 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """Bad input. The message is one line that names the cause."""
+
+
+class ToolError(RuntimeError):
+    """A compiler or a simulation failed on good input."""
 
 
 def check_integer(name: str, value: object, low: int, high: int) -> None:

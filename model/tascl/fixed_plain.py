@@ -27,7 +27,7 @@ def saturate_input(spec: DecoderSpec, llrs: ArrayLike) -> Integers:
     if frames.dtype.kind != "i":
         raise InputError(f"fixed-point LLRs are signed integers, not {frames.dtype}: quantise them")
     limit = full_scale(spec.channel_bits)
-    return np.asarray(np.clip(frames, -limit, limit))
+    return np.asarray(np.maximum(np.minimum(frames, limit), -limit))
 
 
 def decode(spec: DecoderSpec, llrs: ArrayLike) -> Decoded:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -64,6 +64,9 @@ class Chain:
 
     def steady_state(self, eps: float) -> Floats:
         """The long-run share of each state, starting from an idle large decoder."""
+        return _solved(self, eps).copy()
+
+    def _solve(self, eps: float) -> Floats:
         if eps == 1:
             return self._orbit()
         # Row i of the store holds columns i - down to i + up; the view gives them their indices.
@@ -94,6 +97,9 @@ class Chain:
             state = int(self.moves.on_failure[state])
         cycle = list(visited)[visited[state] :]
         return np.bincount(cycle, minlength=self.states) / len(cycle)
+
+
+_solved = lru_cache(maxsize=4)(Chain._solve)
 
 
 def bler_bounds(eps_large: float, p_overflow: float) -> tuple[float, float]:

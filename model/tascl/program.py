@@ -21,8 +21,8 @@ class Instruction:
     leaf_stage: int = _bits(4)
     merge_stage: int = _bits(4)  # g's partial sums come from this stage's memory; 0: from the leaf
     kind: int = _bits(2)
-    f: int = _bits(1)
-    g: int = _bits(1)
+    compute: int = _bits(1)
+    g: int = _bits(1)  # else f
     open: int = _bits(1)  # list only: take each path's most likely codeword
     anchor: int = _bits(1)  # list only: repair a parity leaf at its weakest position
     fork: int = _bits(1)  # list only: double the list and prune it
@@ -77,7 +77,7 @@ def compile_program(spec: DecoderSpec) -> Program:
             return ending
         stage -= 1
         if needs_llrs(position, stage):
-            steps.extend(Instruction(f=1, stage=stage, chunk=chunk) for chunk in chunks(stage))
+            steps.extend(Instruction(compute=1, stage=stage, chunk=c) for c in chunks(stage))
             ending = subtree(position, stage)
         else:
             ending = Instruction(kind=Kind.RATE0, leaf_stage=stage)
@@ -89,7 +89,7 @@ def compile_program(spec: DecoderSpec) -> Program:
                 step = Instruction(merge_stage=lane_stage + done.bit_length() - 1)
             else:
                 step = ending
-            steps.append(replace(step, g=1, stage=stage, chunk=chunk))
+            steps.append(replace(step, compute=1, g=1, stage=stage, chunk=chunk))
         return subtree(position + (1 << stage), stage)
 
     steps.append(subtree(0, spec.code.n.bit_length() - 1))

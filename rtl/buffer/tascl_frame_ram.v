@@ -1,5 +1,5 @@
 // SLOTS frames of channel LLRs, written a beat at a time and read as a decoder wants them: the same
-// chunk of both halves of a frame, one cycle after `read`. No reset.
+// chunk of both halves of a frame, one cycle after `read`. Both ports carry bit planes. No reset.
 `default_nettype none
 
 module tascl_frame_ram #(
@@ -27,7 +27,6 @@ module tascl_frame_ram #(
     localparam COLUMNS   = ROW_LANES / WRITE_LANES;
     localparam CHUNKS    = ROW_LANES / READ_LANES;
     localparam BEAT      = WRITE_LANES * CHANNEL_BITS;
-    localparam CHUNK     = READ_LANES * CHANNEL_BITS;
     localparam SLOT_BITS = $clog2(SLOTS);
     localparam BEAT_BITS = $clog2(N / WRITE_LANES);
     localparam ADDR_BITS = SLOT_BITS + $clog2(ROWS);
@@ -39,21 +38,28 @@ module tascl_frame_ram #(
     wire [31:0] read_row  = read_slot * ROWS + chunk / CHUNKS;
     wire        unused    = &{write_row, read_row};
 
-    reg [ROW_LANES*CHANNEL_BITS-1:0] row_low, row_high;
-    reg [31:0]                       part;
+    reg [CHANNEL_BITS*ROW_LANES-1:0] row_low, row_high;
+    reg [31:0]                       first_lane;
 
     always @(posedge clk) begin
-        if (read) part <= chunk % CHUNKS;
+        if (read) first_lane <= chunk % CHUNKS * READ_LANES;
     end
 
-    assign read_low  = row_low[part*CHUNK +: CHUNK];
-    assign read_high = row_high[part*CHUNK +: CHUNK];
-
-    genvar c;
+    genvar b, c;
     generate
+        for (b = 0; b < CHANNEL_BITS; b = b + 1) begin : g_plane
+            wire [ROW_LANES-1:0] plane_low  = row_low[b*ROW_LANES +: ROW_LANES];
+            wire [ROW_LANES-1:0] plane_high = row_high[b*ROW_LANES +: ROW_LANES];
+
+            assign read_low[b*READ_LANES +: READ_LANES]  = plane_low[first_lane +: READ_LANES];
+            assign read_high[b*READ_LANES +: READ_LANES] = plane_high[first_lane +: READ_LANES];
+        end
+
         for (c = 0; c < COLUMNS; c = c + 1) begin : g_column
             reg [BEAT-1:0] low  [0:SLOTS*ROWS-1];
             reg [BEAT-1:0] high [0:SLOTS*ROWS-1];
+            reg [BEAT-1:0] beat_low, beat_high;
+            integer i;
 
             always @(posedge clk) begin
                 if (write && beat % COLUMNS == c) begin
@@ -61,8 +67,17 @@ module tascl_frame_ram #(
                     else                         low[write_row[ADDR_BITS-1:0]]  <= write_llrs;
                 end
                 if (read) begin
-                    row_low[c*BEAT +: BEAT]  <= low[read_row[ADDR_BITS-1:0]];
-                    row_high[c*BEAT +: BEAT] <= high[read_row[ADDR_BITS-1:0]];
+                    beat_low  <= low[read_row[ADDR_BITS-1:0]];
+                    beat_high <= high[read_row[ADDR_BITS-1:0]];
+                end
+            end
+
+            always @* begin
+                for (i = 0; i < CHANNEL_BITS; i = i + 1) begin
+                    row_low[i*ROW_LANES + c*WRITE_LANES +: WRITE_LANES] =
+                        beat_low[i*WRITE_LANES +: WRITE_LANES];
+                    row_high[i*ROW_LANES + c*WRITE_LANES +: WRITE_LANES] =
+                        beat_high[i*WRITE_LANES +: WRITE_LANES];
                 end
             end
         end

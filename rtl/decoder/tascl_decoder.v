@@ -28,6 +28,7 @@ module tascl_decoder #(
     input  wire [TAG_BITS-1:0]           start_tag,
 
     // Chunk c is LLRs c*LANES and up of each half of the frame; it is due the cycle after the read.
+    // LLRs are sign and magnitude, as bit planes; see tascl_pe_array.
     output wire                          channel_read,
     output wire [7:0]                    channel_chunk,
     input  wire [LANES*CHANNEL_BITS-1:0] channel_low,
@@ -49,7 +50,7 @@ module tascl_decoder #(
 
     wire                ahead_compute;
     wire [3:0]          ahead_stage, ahead_merge_stage, stage, leaf_stage;
-    wire                first, last, do_f, do_g;
+    wire                first, last, compute, do_g;
     wire                leaf_open, leaf_anchor, leaf_fork, leaf_close;
     wire                is_rate0, is_repetition, is_parity;
     wire [TAG_BITS-1:0] tag;
@@ -58,7 +59,7 @@ module tascl_decoder #(
         .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
         .ahead_compute(ahead_compute), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
         .ahead_merge_stage(ahead_merge_stage),
-        .first(first), .last(last), .tag(tag), .do_f(do_f), .do_g(do_g), .stage(stage),
+        .first(first), .last(last), .tag(tag), .compute(compute), .do_g(do_g), .stage(stage),
         .leaf_open(leaf_open), .leaf_anchor(leaf_anchor), .leaf_fork(leaf_fork),
         .leaf_close(leaf_close), .leaf_stage(leaf_stage),
         .is_rate0(is_rate0), .is_repetition(is_repetition), .is_parity(is_parity)
@@ -80,7 +81,7 @@ module tascl_decoder #(
         .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .PATH_BITS(PATH_BITS)
     ) u_llrs (
         .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
-        .do_f(do_f), .do_g(do_g), .stage(stage),
+        .compute(compute), .do_g(do_g), .stage(stage),
         .channel_low(channel_low), .channel_high(channel_high),
         .holder(llr_holder), .sums(sums), .leaf_llrs(leaf_llrs)
     );
@@ -114,7 +115,7 @@ module tascl_decoder #(
             );
 
             tascl_pointers #(.N(N), .LIST_SIZE(LIST_SIZE), .PATH_BITS(PATH_BITS)) u_pointers (
-                .clk(clk), .ahead_merge_stage(ahead_merge_stage), .compute(do_f || do_g),
+                .clk(clk), .ahead_merge_stage(ahead_merge_stage), .compute(compute),
                 .stage(stage), .origin(origin), .llr_holder(llr_holder), .sum_holder(sum_holder)
             );
         end

@@ -1,5 +1,6 @@
 // What the special nodes need to know about one path's leaf LLRs. Combinational.
-// Lanes outside `present` are ignored. Each group of outputs is 0 unless it is asked for.
+// The LLRs are bit planes, as in tascl_pe_array; lanes outside `present` are ignored.
+// Each group of outputs is 0 unless it is asked for.
 `default_nettype none
 
 module tascl_leaf_scan #(
@@ -16,68 +17,77 @@ module tascl_leaf_scan #(
 
     input  wire                          want_weakest,
     output reg  [LEAF_SIZE-1:0]          hard,           // 1 where the LLR is negative
-    output wire [$clog2(LEAF_SIZE)-1:0]  weakest,        // the first of the smallest magnitudes
-    output wire [LLR_BITS-2:0]           magnitude
+    output reg  [$clog2(LEAF_SIZE)-1:0]  weakest,        // the first of the smallest magnitudes
+    output reg  [LLR_BITS-2:0]           magnitude
 );
 
-    localparam W = LLR_BITS;
+    localparam SIGN       = LLR_BITS - 1;
+    localparam PLACE_BITS = $clog2(LEAF_SIZE);
 
-    function automatic [W-2:0] absolute(input [W-1:0] llr);
-        absolute = llr[W-1] ? -llr[W-2:0] : llr[W-2:0];
-    endfunction
-
-    function automatic [2*SUM_BITS-1:0] add_up(input [LEAF_SIZE*W-1:0] all, input [LEAF_SIZE-1:0] lanes);
-        reg [SUM_BITS-1:0] negative [0:LEAF_SIZE-1];
-        reg [SUM_BITS-1:0] positive [0:LEAF_SIZE-1];
-        reg [SUM_BITS-1:0] size;
-        reg [W-1:0]        llr;
-        integer i, span;
+    // An adder tree over the chosen lanes' magnitudes: each level folds the upper lanes onto the lower.
+    function automatic [SUM_BITS-1:0] add_up(input [SIGN*LEAF_SIZE-1:0] magnitudes,
+                                             input [LEAF_SIZE-1:0] chosen);
+        reg [SUM_BITS*LEAF_SIZE-1:0] planes;
+        reg [LEAF_SIZE-1:0]          x, y, carry;
+        integer level, i;
         begin
-            for (i = 0; i < LEAF_SIZE; i = i + 1) begin
-                llr         = lanes[i] ? all[i*W +: W] : {W{1'b0}};
-                size        = {{(SUM_BITS - W + 1){1'b0}}, absolute(llr)};
-                negative[i] = llr[W-1] ? size : 0;
-                positive[i] = llr[W-1] ? 0 : size;
-            end
-            for (span = LEAF_SIZE / 2; span > 0; span = span / 2)
-                for (i = 0; i < span; i = i + 1) begin
-                    negative[i] = negative[i] + negative[i + span];
-                    positive[i] = positive[i] + positive[i + span];
+            planes = 0;
+            planes[SIGN*LEAF_SIZE-1:0] = magnitudes & {SIGN{chosen}};
+            for (level = 1; level <= PLACE_BITS; level = level + 1) begin
+                carry = 0;
+                for (i = 0; i < SIGN + level; i = i + 1) begin
+                    x     = planes[i*LEAF_SIZE +: LEAF_SIZE];
+                    y     = x >> (LEAF_SIZE >> level);
+                    planes[i*LEAF_SIZE +: LEAF_SIZE] = x ^ y ^ carry;
+                    carry = x & y | carry & (x | y);
                 end
-            add_up = {negative[0], positive[0]};
+            end
+            for (i = 0; i < SUM_BITS; i = i + 1)
+                add_up[i] = planes[i*LEAF_SIZE];
         end
     endfunction
 
-    // An absent lane's key is above every magnitude.
-    function automatic [LEAF_SIZE*(W+1)-1:0] split(input [LEAF_SIZE*W-1:0] all, input [LEAF_SIZE-1:0] lanes);
-        reg [W-1:0] llr;
+    // From the top plane down, a lane with a 1 drops out if another has a 0.
+    // Returns {hard, weakest, magnitude}.
+    function automatic [LEAF_SIZE+PLACE_BITS+SIGN-1:0] search(input [LLR_BITS*LEAF_SIZE-1:0] planes,
+                                                              input [LEAF_SIZE-1:0] chosen);
+        reg [LEAF_SIZE-1:0] left, zeros, nonzero;
         integer i;
-        for (i = 0; i < LEAF_SIZE; i = i + 1) begin
-            llr                    = lanes[i] ? all[i*W +: W] : {W{1'b0}};
-            split[i*W +: W]        = {!lanes[i], absolute(llr)};
-            split[LEAF_SIZE*W + i] = llr[W-1];
+        begin
+            left    = chosen;
+            nonzero = 0;
+            for (i = SIGN - 1; i >= 0; i = i - 1) begin
+                nonzero   = nonzero | planes[i*LEAF_SIZE +: LEAF_SIZE];
+                zeros     = left & ~planes[i*LEAF_SIZE +: LEAF_SIZE];
+                search[i] = zeros == 0;
+                left      = zeros == 0 ? left : zeros;
+            end
+            // The first lane that is left, by halving.
+            for (i = PLACE_BITS - 1; i >= 0; i = i - 1) begin
+                zeros            = left & ~({LEAF_SIZE{1'b1}} << (1 << i));
+                search[SIGN + i] = zeros == 0;
+                left             = zeros == 0 ? left >> (1 << i) : zeros;
+            end
+            search[SIGN + PLACE_BITS +: LEAF_SIZE] =
+                planes[SIGN*LEAF_SIZE +: LEAF_SIZE] & nonzero & chosen;
         end
     endfunction
 
-    reg  [LEAF_SIZE*W-1:0] keys;
-    wire                   unused;
+    wire [LEAF_SIZE-1:0] signs = llrs[SIGN*LEAF_SIZE +: LEAF_SIZE];
 
     always @* begin
-        if (want_sums) {against_zero, against_one} = add_up(llrs, present);
-        else           {against_zero, against_one} = 0;
+        if (want_sums) begin
+            against_zero = add_up(llrs[SIGN*LEAF_SIZE-1:0], present & signs);
+            against_one  = add_up(llrs[SIGN*LEAF_SIZE-1:0], present & ~signs);
+        end else begin
+            {against_zero, against_one} = 0;
+        end
     end
 
     always @* begin
-        if (want_weakest) {hard, keys} = split(llrs, present);
-        else              {hard, keys} = 0;
+        if (want_weakest) {hard, weakest, magnitude} = search(llrs, present);
+        else              {hard, weakest, magnitude} = 0;
     end
-
-    tascl_argmin #(.COUNT(LEAF_SIZE), .WIDTH(W), .INDEX_BITS($clog2(LEAF_SIZE))) u_weakest (
-        .enable (want_weakest),
-        .values (keys),
-        .minimum({unused, magnitude}),
-        .index  (weakest)
-    );
 
 endmodule
 

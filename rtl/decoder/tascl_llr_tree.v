@@ -4,6 +4,7 @@
 // second in bank `high`, LANES to a word. A path writes only its own memory, and reads that of
 // `holder`, so a fork copies no LLRs. The top stage is the channel, which all paths share.
 // A cycle reads, computes and writes one chunk; its first LEAF_SIZE results also go to `leaf_llrs`.
+// All LLRs are bit planes, as in tascl_pe_array.
 `default_nettype none
 
 module tascl_llr_tree #(
@@ -18,7 +19,7 @@ module tascl_llr_tree #(
     input  wire                                    clk,
     input  wire [3:0]                              ahead_stage,
     input  wire [7:0]                              ahead_chunk,
-    input  wire                                    do_f,
+    input  wire                                    compute,       // an f or a g
     input  wire                                    do_g,
     input  wire [3:0]                              stage,
     input  wire [LANES*CHANNEL_BITS-1:0]           channel_low,
@@ -50,24 +51,27 @@ module tascl_llr_tree #(
         end
     endfunction
 
-    function automatic [WORD-1:0] widen(input [LANES*CHANNEL_BITS-1:0] narrow);
-        integer i;
-        for (i = 0; i < LANES; i = i + 1)
-            widen[i*LLR_BITS +: LLR_BITS] = {
-                {(LLR_BITS - CHANNEL_BITS + 1){narrow[(i + 1)*CHANNEL_BITS - 1]}},
-                narrow[i*CHANNEL_BITS +: CHANNEL_BITS - 1]
-            };
+    function automatic [WORD-1:0] widen(input [CHANNEL_BITS*LANES-1:0] narrow);
+        begin
+            widen = 0;
+            widen[0 +: (CHANNEL_BITS - 1)*LANES] = narrow[0 +: (CHANNEL_BITS - 1)*LANES];
+            widen[WORD-1 -: LANES]               = narrow[CHANNEL_BITS*LANES-1 -: LANES];
+        end
     endfunction
 
     // A stage that fits one word is split: its second half moves down to lane 0.
     function automatic [WORD-1:0] second_half(input [WORD-1:0] word, input [3:0] of_stage);
+        reg [WORD-1:0] moved, replaced;
         integer s;
         begin
-            second_half = word;
-            for (s = 1; s <= LANE_STAGE; s = s + 1)
-                if (of_stage == s[3:0])
-                    second_half = word & ({WORD{1'b1}} << (LLR_BITS << (s - 1)))
-                        | (word >> (LLR_BITS << (s - 1))) & ~({WORD{1'b1}} << (LLR_BITS << (s - 1)));
+            moved    = 0;
+            replaced = 0;
+            for (s = 0; s < LANE_STAGE; s = s + 1)
+                if (of_stage == s[3:0] + 4'd1) begin
+                    replaced = {LLR_BITS{~({LANES{1'b1}} << (1 << s))}};
+                    moved    = word >> (1 << s) & replaced;
+                end
+            second_half = word & ~replaced | moved;
         end
     endfunction
 
@@ -86,18 +90,8 @@ module tascl_llr_tree #(
         write_high    <= ahead_stage != 4'd0 && (ahead_splits || ahead_high);
     end
 
-    reg [WORD-1:0] channel_a, channel_b;
-
-    always @* begin
-        if (from_channel) begin
-            channel_a = widen(channel_low);
-            channel_b = widen(channel_high);
-        end else begin
-            channel_a = 0;
-            channel_b = 0;
-        end
-    end
-
+    wire [WORD-1:0] channel_a = widen(channel_low);
+    wire [WORD-1:0] channel_b = widen(channel_high);
     wire [WORD-1:0] read_low  [0:LIST_SIZE-1];
     wire [WORD-1:0] read_high [0:LIST_SIZE-1];
 
@@ -107,6 +101,7 @@ module tascl_llr_tree #(
             reg  [WORD-1:0] low  [0:DEPTH-1];
             reg  [WORD-1:0] high [0:DEPTH-1];
             wire [WORD-1:0] result;
+            integer i;
 
             wire [PATH_BITS-1:0] source = holder[p*PATH_BITS +: PATH_BITS];
 
@@ -114,7 +109,7 @@ module tascl_llr_tree #(
             assign read_high[p] = high[read_address];
 
             tascl_pe_array #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_pes (
-                .do_f  (do_f),
+                .enable(compute),
                 .do_g  (do_g),
                 .a     (from_channel ? channel_a : read_low[source]),
                 .b     (from_channel ? channel_b : read_high[source]),
@@ -123,10 +118,11 @@ module tascl_llr_tree #(
             );
 
             always @(posedge clk) begin
-                if (do_f || do_g) begin
+                if (compute) begin
                     if (write_low)  low[write_address]  <= result;
                     if (write_high) high[write_address] <= second_half(result, stage);
-                    leaf_llrs[p*LEAF +: LEAF] <= result[LEAF-1:0];
+                    for (i = 0; i < LLR_BITS; i = i + 1)
+                        leaf_llrs[p*LEAF + i*LEAF_SIZE +: LEAF_SIZE] <= result[i*LANES +: LEAF_SIZE];
                 end
             end
         end

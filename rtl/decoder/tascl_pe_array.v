@@ -1,53 +1,65 @@
 // One path's processing elements: the min-sum f, and g with symmetric saturation. Combinational.
-// LLRs are two's complement and never the most negative code; lane i is at [i*LLR_BITS +: LLR_BITS].
+//
+// LLRs are sign and magnitude, stored as bit planes: bit b of lane i is at [b*LANES + i], and the
+// top plane is the sign. Each statement below thus works on all lanes at once, which is the same
+// logic as one element a lane and simulates many times faster. A zero may have either sign.
 `default_nettype none
 
 module tascl_pe_array #(
     parameter LANES    = 4,
     parameter LLR_BITS = 7
 ) (
-    input  wire                      do_f,
-    input  wire                      do_g,
-    input  wire [LANES*LLR_BITS-1:0] a,       // from the first half of the parent
-    input  wire [LANES*LLR_BITS-1:0] b,       // from the second half
+    input  wire                      enable,
+    input  wire                      do_g,    // else f
+    input  wire [LLR_BITS*LANES-1:0] a,       // from the first half of the parent
+    input  wire [LLR_BITS*LANES-1:0] b,       // from the second half
     input  wire [LANES-1:0]          sums,    // g's partial sums
-    output reg  [LANES*LLR_BITS-1:0] result   // 0 while idle
+    output reg  [LLR_BITS*LANES-1:0] result   // 0 while idle
 );
 
-    localparam W = LLR_BITS;
-    localparam signed [W:0] LIMIT = (1 << (W - 1)) - 1;
+    localparam SIGN = LLR_BITS - 1;
 
-    function automatic [LANES*W-1:0] f_lanes(input [LANES*W-1:0] first, input [LANES*W-1:0] second);
-        reg signed [W-1:0] x, y, low, high;
+    function automatic [LLR_BITS*LANES-1:0] compute(
+        input is_g, input [LLR_BITS*LANES-1:0] first, input [LLR_BITS*LANES-1:0] second,
+        input [LANES-1:0] negate
+    );
+        reg [LANES-1:0] x, y, x_larger, larger, smaller, differ, subtract, carry;
         integer i;
-        // sign(x)·sign(y)·min(|x|, |y|) = max(min(x, y), -max(x, y))
-        for (i = 0; i < LANES; i = i + 1) begin
-            x    = first[i*W +: W];
-            y    = second[i*W +: W];
-            low  = x < y ? x : y;
-            high = -(x < y ? y : x);
-            f_lanes[i*W +: W] = low < high ? high : low;
-        end
-    endfunction
+        begin
+            x_larger = 0;
+            for (i = 0; i < SIGN; i = i + 1) begin
+                x        = first[i*LANES +: LANES];
+                y        = second[i*LANES +: LANES];
+                x_larger = x & ~y | x_larger & (x | ~y);
+            end
 
-    function automatic [LANES*W-1:0] g_lanes(input [LANES*W-1:0] first, input [LANES*W-1:0] second,
-                                   input [LANES-1:0] negate);
-        reg signed [W-1:0] x, y;
-        reg signed [W:0]   total;
-        integer i;
-        for (i = 0; i < LANES; i = i + 1) begin
-            x     = first[i*W +: W];
-            y     = second[i*W +: W];
-            total = negate[i] ? y - x : y + x;
-            g_lanes[i*W +: W] = total > LIMIT  ? LIMIT[W-1:0]
-                              : total < -LIMIT ? -LIMIT[W-1:0] : total[W-1:0];
+            // g adds the magnitudes, or takes the smaller from the larger: `carry` then borrows.
+            differ   = first[SIGN*LANES +: LANES] ^ second[SIGN*LANES +: LANES];
+            subtract = differ ^ negate;
+            carry    = 0;
+            for (i = 0; i < SIGN; i = i + 1) begin
+                x       = first[i*LANES +: LANES];
+                y       = second[i*LANES +: LANES];
+                larger  = x & x_larger | y & ~x_larger;
+                smaller = y & x_larger | x & ~x_larger;
+                compute[i*LANES +: LANES] = is_g ? x ^ y ^ carry : smaller;
+                carry   = smaller & carry | (larger ^ subtract) & (smaller | carry);
+            end
+
+            if (is_g) begin
+                // Only a sum can carry out, and it saturates.
+                for (i = 0; i < SIGN; i = i + 1)
+                    compute[i*LANES +: LANES] = compute[i*LANES +: LANES] | carry;
+                compute[SIGN*LANES +: LANES] = second[SIGN*LANES +: LANES] ^ subtract & x_larger;
+            end else begin
+                compute[SIGN*LANES +: LANES] = differ;
+            end
         end
     endfunction
 
     always @* begin
-        if (do_f)      result = f_lanes(a, b);
-        else if (do_g) result = g_lanes(a, b, sums);
-        else           result = 0;
+        if (enable) result = compute(do_g, a, b, sums);
+        else        result = 0;
     end
 
 endmodule

@@ -15,7 +15,7 @@ module tascl_sequencer #(
     input  wire                start,
     input  wire [TAG_BITS-1:0] start_tag,
 
-    output wire                ahead_compute,      // an f or a g
+    output wire                ahead_compute,
     output wire [3:0]          ahead_stage,
     output wire [7:0]          ahead_chunk,
     output wire [3:0]          ahead_merge_stage,
@@ -23,7 +23,7 @@ module tascl_sequencer #(
     output reg                 first,
     output reg                 last,
     output reg  [TAG_BITS-1:0] tag,
-    output reg                 do_f,
+    output reg                 compute,            // an f or a g
     output reg                 do_g,
     output reg  [3:0]          stage,
     output reg                 leaf_open,
@@ -54,7 +54,7 @@ module tascl_sequencer #(
 
     assign ahead_stage       = ahead[3:0];
     assign ahead_merge_stage = ahead[11:8];
-    assign ahead_compute     = ahead_valid && |ahead[15:14];
+    assign ahead_compute     = ahead_valid && ahead[14];
     assign ahead_chunk       = ahead[27:20];
 
     assign is_rate0      = kind == 2'd0;
@@ -74,10 +74,10 @@ module tascl_sequencer #(
         leaf_stage <= ahead[7:4];
         kind       <= ahead[13:12];
         if (ahead_valid && !rst) begin
-            {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, do_f} <= ahead[19:14];
+            {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, compute} <= ahead[19:14];
             {first, last} <= {~|ahead_step, ahead_last};
         end else begin
-            {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, do_f} <= 6'd0;
+            {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, compute} <= 6'd0;
             {first, last} <= 2'd0;
         end
     end

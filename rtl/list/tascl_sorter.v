@@ -17,29 +17,44 @@ module tascl_sorter #(
     localparam INDEX_BITS = $clog2(COUNT);
 
     function automatic [KEEP*(WIDTH+INDEX_BITS)-1:0] sort(input [COUNT*WIDTH-1:0] all);
-        reg [WIDTH-1:0]            key  [0:COUNT-1];
-        reg [INDEX_BITS-1:0]       rank [0:COUNT-1];
-        reg [INDEX_BITS-1:0]       earlier;
-        reg [WIDTH+INDEX_BITS-1:0] picked;
-        reg                        wins;
-        integer i, j;
+        reg [WIDTH-1:0]      key         [0:COUNT-1];
+        reg [INDEX_BITS-1:0] rank        [0:COUNT-1];
+        reg [COUNT-1:0]      rank_plane  [0:INDEX_BITS-1];
+        reg [COUNT-1:0]      index_plane [0:INDEX_BITS-1];
+        reg [COUNT-1:0]      key_plane   [0:WIDTH-1];
+        reg [COUNT-1:0]      chosen;
+        reg [WIDTH-1:0]      newcomer;
+        reg [INDEX_BITS-1:0] earlier;
+        reg                  wins;
+        integer i, j, b;
         begin
             for (i = 0; i < COUNT; i = i + 1) begin
-                key[i]  = all[i*WIDTH +: WIDTH];
-                earlier = 0;
+                newcomer = all[i*WIDTH +: WIDTH];
+                earlier  = 0;
                 for (j = 0; j < i; j = j + 1) begin
-                    wins    = key[i] < key[j];
+                    wins    = newcomer < key[j];
                     rank[j] = rank[j] + {{(INDEX_BITS - 1){1'b0}}, wins};
                     earlier = earlier + {{(INDEX_BITS - 1){1'b0}}, !wins};
                 end
+                key[i]  = newcomer;
                 rank[i] = earlier;
             end
+
+            // Output j is an AND-OR of the one key whose rank is j; it is done a bit plane at a time.
+            for (i = 0; i < COUNT; i = i + 1) begin
+                for (b = 0; b < WIDTH; b = b + 1)
+                    key_plane[b][i] = key[i][b];
+                for (b = 0; b < INDEX_BITS; b = b + 1)
+                    {rank_plane[b][i], index_plane[b][i]} = {rank[i][b], i[b]};
+            end
             for (j = 0; j < KEEP; j = j + 1) begin
-                picked = 0;
-                for (i = 0; i < COUNT; i = i + 1)
-                    picked = picked | (rank[i] == j[INDEX_BITS-1:0] ? {key[i], i[INDEX_BITS-1:0]} : 0);
-                sort[j*INDEX_BITS +: INDEX_BITS]         = picked[INDEX_BITS-1:0];
-                sort[KEEP*INDEX_BITS + j*WIDTH +: WIDTH] = picked[INDEX_BITS +: WIDTH];
+                chosen = {COUNT{1'b1}};
+                for (b = 0; b < INDEX_BITS; b = b + 1)
+                    chosen = chosen & (j[b] ? rank_plane[b] : ~rank_plane[b]);
+                for (b = 0; b < INDEX_BITS; b = b + 1)
+                    sort[j*INDEX_BITS + b] = |(chosen & index_plane[b]);
+                for (b = 0; b < WIDTH; b = b + 1)
+                    sort[KEEP*INDEX_BITS + j*WIDTH + b] = |(chosen & key_plane[b]);
             end
         end
     endfunction

@@ -33,15 +33,19 @@ module tascl_loader #(
     localparam BEAT_BITS = $clog2(N / LANES);
     localparam WAIT_BITS = $clog2(FRAME_PERIOD);
     localparam integer LAST_CYCLE = FRAME_PERIOD - 1;
-    localparam signed [8:0] LIMIT = (1 << (CHANNEL_BITS - 1)) - 1;
+    localparam SIGN = CHANNEL_BITS - 1;
 
-    function automatic [LANES*CHANNEL_BITS-1:0] saturate(input [8*LANES-1:0] bytes);
-        reg signed [8:0] llr;
-        integer i;
+    // From two's complement bytes to saturated sign and magnitude, as bit planes.
+    function automatic [CHANNEL_BITS*LANES-1:0] convert(input [8*LANES-1:0] bytes);
+        reg [7:0] llr, size;
+        integer i, b;
         for (i = 0; i < LANES; i = i + 1) begin
-            llr = {bytes[8*i + 7], bytes[8*i +: 8]};
-            llr = llr > LIMIT ? LIMIT : llr < -LIMIT ? -LIMIT : llr;
-            saturate[i*CHANNEL_BITS +: CHANNEL_BITS] = llr[CHANNEL_BITS-1:0];
+            llr  = bytes[8*i +: 8];
+            size = llr[7] ? -llr : llr;
+            size = |size[7:SIGN] ? 8'hff : size;
+            for (b = 0; b < SIGN; b = b + 1)
+                convert[b*LANES + i] = size[b];
+            convert[SIGN*LANES + i] = llr[7];
         end
     endfunction
 
@@ -72,7 +76,7 @@ module tascl_loader #(
 
         if (take) begin
             write_beat <= beat;
-            write_llrs <= saturate(s_axis_tdata);
+            write_llrs <= convert(s_axis_tdata);
             any_signal <= |s_axis_tdata || (beat != 0 && any_signal);
             beat       <= s_axis_tlast ? 0 : beat + 1'b1;
             if (closing || s_axis_tlast) begin

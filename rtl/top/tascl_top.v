@@ -34,8 +34,8 @@ module tascl_top #(
     parameter        ZETA          = 6,
     parameter        DROP_NEW      = 0,      // 0: an overflow drops the running frame; 1: the new one
 
-    parameter        INPUT_LANES   = 32,
-    parameter        OUTPUT_BYTES  = 8
+    parameter        INPUT_LANES   = 64,
+    parameter        OUTPUT_BYTES  = 16
 ) (
     input  wire                      clk,
     input  wire                      rst,

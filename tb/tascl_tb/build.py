@@ -15,18 +15,19 @@ from filelock import FileLock
 
 from tascl import rtl
 from tascl.config import Config
-from tascl.errors import InputError
+from tascl.errors import InputError, ToolError
 
 from . import toolchain
 
 WAVE_FILE = "waves.vcd"
 
-# Wide loops stay rolled: unrolled, they build several times slower and run slower too.
-_VERILATOR_FLAGS = ("--unroll-count", "4", "--x-assign", "unique", "--x-initial", "unique")
+# Loops over bit planes are unrolled, which doubles the speed. Those over paths and keys are not,
+# and functions are kept short: both make for several times faster builds.
+_VERILATOR_FLAGS = ("--unroll-count", "12", "--output-split-cfuncs", "500")
 _TOP_INPUTS = ("clk", "rst", "s_axis_tdata", "s_axis_tvalid", "s_axis_tlast", "m_axis_tready")
 
 
-class BuildError(RuntimeError):
+class BuildError(ToolError):
     """A tool refused the design; the message holds what it printed."""
 
 

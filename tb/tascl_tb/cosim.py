@@ -1,11 +1,14 @@
 """Runs the top-level bench on a scenario, and brings back what it saw."""
 
 import json
-import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+import numpy as np
+
+from tascl import fixed_fast
 from tascl.config import Config
 from tascl.config_file import to_settings
 
@@ -23,7 +26,14 @@ class BenchResult:
     totals: Totals
     mismatches: list[Mismatch]
     failure: str | None  # why the bench failed, be it a mismatch or anything else
-    seconds: float  # everything but the build
+
+
+def prepare(config: Config, design: Design, simulator: str, *, waves: bool = False) -> None:
+    """Compile the RTL and, meanwhile, the model. Both are cached."""
+    with ThreadPoolExecutor() as pool:
+        compiled = pool.submit(build, design, simulator, waves=waves)
+        fixed_fast.decode(config.small, np.zeros(config.n, np.int8))
+        compiled.result()
 
 
 def run_bench(
@@ -39,15 +49,13 @@ def run_bench(
 ) -> BenchResult:
     """`design` stands in for the configuration's own RTL, to show that the bench can fail."""
     config.require_crc()
-    design = design or Design.of(config)
-    build(design, simulator, waves=waves)
     result_file = folder / RESULT_FILE
     result_file.unlink(missing_ok=True)
     job = {"config": to_settings(config), "scenario": asdict(scenario)}
-    started, failure = time.perf_counter(), None
+    failure = None
     try:
         simulate(
-            design,
+            design or Design.of(config),
             simulator,
             "tascl_tb.top_test",
             job,
@@ -63,4 +71,4 @@ def run_bench(
         failure = str(error)
     result = json.loads(result_file.read_text())
     mismatches = [Mismatch(**mismatch) for mismatch in result["mismatches"]]
-    return BenchResult(Totals(**result["totals"]), mismatches, failure, time.perf_counter() - started)
+    return BenchResult(Totals(**result["totals"]), mismatches, failure)

@@ -26,7 +26,7 @@ async def skip_cycles(clk: Any, count: int) -> None:
 
 
 def read(pin: Any) -> int:
-    text = str(pin.value)
+    text = pin._handle.get_signal_val_binstr()  # `pin.value` takes several times as long
     try:
         return int(text, 2)
     except ValueError:

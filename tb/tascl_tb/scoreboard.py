@@ -21,6 +21,7 @@ class Mismatch:
     frame: int
     differences: list[str]
     llr_file: str
+    frames_sent: int  # by the time that it left
 
 
 def differences(seen: Observation, model: Outcome, output_free: int) -> list[str]:
@@ -72,7 +73,8 @@ class Scoreboard(uvm_scoreboard):
         if found:
             path = Path(f"mismatch_{seen.frame}.npy").absolute()
             np.save(path, np.frombuffer(seen.sent.data, np.int8))
-            self.mismatches.append(Mismatch(seen.frame, found, str(path)))
+            sent = self.checked + len(self._expected)
+            self.mismatches.append(Mismatch(seen.frame, found, str(path), sent))
             self.logger.error("frame %d: %s", seen.frame, "; ".join(found))
             if len(self.mismatches) == MAX_MISMATCHES:
                 self.check_phase()

@@ -13,16 +13,17 @@ from xml.etree import ElementTree
 from cocotb_tools import config as cocotb_paths
 from find_libpython import find_libpython
 
-from tascl.errors import InputError
+from tascl.errors import InputError, ToolError
 
 from . import toolchain
 from .build import WAVE_FILE, Design, build
 
 _JOB_FILE = "job.json"
+_RESULTS_FILE = "results.xml"
 _PROGRESS = "tascl progress "
 
 
-class SimulationError(RuntimeError):
+class SimulationError(ToolError):
     """A test failed, the simulator died, or no test ran."""
 
 
@@ -41,7 +42,7 @@ def simulate(
     """Run in `folder`, which gets the log and the waves. The tests get `job` from `current_job`."""
     product = build(design, simulator, waves=waves)
     folder.mkdir(parents=True, exist_ok=True)
-    results, log_path = folder / "results.xml", folder / "sim.log"
+    results, log_path = folder / _RESULTS_FILE, folder / "sim.log"
     for stale in (results, folder / WAVE_FILE):
         stale.unlink(missing_ok=True)
     for name, text in {**design.tables, _JOB_FILE: json.dumps(job)}.items():
@@ -60,7 +61,7 @@ def simulate(
         subprocess.Popen(
             command,
             cwd=folder,
-            env=_environment(design, module, seed),
+            env=_environment(design, simulator, module, seed),
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -95,18 +96,19 @@ def report_progress(done: int) -> None:
     print(f"{_PROGRESS}{done}", flush=True)
 
 
-def _environment(design: Design, module: str, seed: int) -> dict[str, str]:
+def _environment(design: Design, simulator: str, module: str, seed: int) -> dict[str, str]:
     libpython = find_libpython()
     if libpython is None:
         raise InputError("libpython is missing; install it: sudo apt-get install python3-dev")
-    inherited = {name: value for name, value in os.environ.items() if not name.startswith("COCOTB_")}
     libraries = [str(cocotb_paths.libs_dir), os.environ.get("LD_LIBRARY_PATH")]
-    return inherited | {
+    return os.environ | {
         "GPI_USERS": f"{libpython};{cocotb_paths.pygpi_entry_point()}",
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
         "LD_LIBRARY_PATH": os.pathsep.join(filter(None, libraries)),
         "OPENBLAS_NUM_THREADS": "1",
+        "COCOTB_RESULTS_FILE": _RESULTS_FILE,
+        "COCOTB_TRUST_INERTIAL_WRITES": str(int(simulator == "verilator")),
         "COCOTB_TOPLEVEL": design.top,
         "COCOTB_TEST_MODULES": module,
         "COCOTB_RANDOM_SEED": str(seed),

@@ -13,6 +13,8 @@ from tascl.config import Config
 
 from .scenario import Scenario
 
+_BATCH = 64
+
 
 @dataclass(frozen=True)
 class Stimulus:
@@ -27,32 +29,36 @@ class Source:
     def __init__(self, config: Config, scenario: Scenario) -> None:
         self._config, self._scenario = config, scenario
         self._rng = np.random.default_rng([scenario.seed, 0])
+        self._ready: list[Stimulus] = []
 
     def __iter__(self) -> Iterator[Stimulus]:
         scenario = self._scenario
         if scenario.replay is not None:
             yield from map(Stimulus, np.atleast_2d(np.load(scenario.replay, mmap_mode="r")))
             return
-        makers = [KINDS[kind] for kind in scenario.mix]
-        weights = np.array(list(scenario.mix.values()))
+        makers, shares = [KINDS[kind] for kind in scenario.mix], np.cumsum([*scenario.mix.values()])
         while True:
-            make = makers[self._rng.choice(len(makers), p=weights / weights.sum())]
+            make = makers[shares.searchsorted(self._rng.random() * shares[-1])]
             for _ in range(self._rng.geometric(1 / scenario.burst)):
                 yield make(self)
 
-    def noisy(self, ebn0_db: float | None = None) -> Stimulus:
+    def _transmit(self, ebn0_db: float, count: int) -> list[Stimulus]:
         """Quantised to the full byte: saturating to the channel's width is the core's job."""
-        level = self._scenario.ebn0_db if ebn0_db is None else ebn0_db
-        payload, llrs = noisy_frames(self._config.code, level, 1, self._rng)
-        return Stimulus(quantise(llrs[0], self._config.llr_scale, 8), payload[0])
+        payload, llrs = noisy_frames(self._config.code, ebn0_db, count, self._rng)
+        return list(map(Stimulus, quantise(llrs, self._config.llr_scale, 8), payload))
+
+    def noisy(self) -> Stimulus:
+        if not self._ready:
+            self._ready = self._transmit(self._scenario.ebn0_db, _BATCH)
+        return self._ready.pop()
 
     def clean(self) -> Stimulus:
-        return self.noisy(30.0)
+        return self._transmit(30.0, 1)[0]
 
     def failing(self) -> Stimulus:
         """A frame that the small decoder fails, from a channel that worsens until it does."""
         for level in np.linspace(self._scenario.ebn0_db, -10, 200):
-            frame = self.noisy(float(level))
+            frame = self._transmit(float(level), 1)[0]
             if not fixed_fast.decode(self._config.small, frame.llrs).crc_ok[0]:
                 return frame
         raise RuntimeError("no frame fails this configuration's CRC")

@@ -1,5 +1,6 @@
 """The cocotb test of the top level. It runs inside the simulator, on the job's scenario."""
 
+import gc
 import json
 import random
 from collections.abc import Iterable
@@ -41,6 +42,7 @@ class TopTest(uvm_test):
         start_clock(dut.clk)
         await dut.clk.falling_edge
         await env.reset()
+        gc.freeze()  # the libraries' objects need not be swept again and again
 
         frames, rng = sequences.traffic(config, scenario), random.Random(scenario.seed)
         share = scenario.frames // (scenario.resets + 1)

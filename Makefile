@@ -1,0 +1,52 @@
+# A thin front to `tascl` and pytest. Every target sets up what it needs.
+#
+#   make [SIM=verilator|icarus] [CONFIG=NAME|FILE.toml] [EBN0=dB] [FRAMES=n] [SEED=n] [WAVES=1]
+#   make test     the regressions, on both simulators
+#   make lint     ruff, mypy and Verilator's -Wall
+#   make clean    remove results and cached builds
+
+SIM    ?= verilator
+OUT    ?= build/cosim
+PYTHON ?= python3
+
+BIN   := .venv/bin
+READY := .venv/ready
+
+export TASCL_CACHE ?= $(CURDIR)/build/cache
+
+# Values reach the shell as variables, never as its syntax.
+export SIM CONFIG EBN0 FRAMES SEED WAVES OUT PYTHON
+
+.PHONY: cosim test lint clean setup tools-verilator tools-icarus
+
+cosim: $(if $(filter icarus,$(SIM)),tools-icarus,tools-verilator) $(READY)
+	@$(BIN)/tascl cosim --sim="$$SIM" --out="$$OUT" $${CONFIG:+--config="$$CONFIG"} \
+	    $${EBN0:+--ebn0="$$EBN0"} $${FRAMES:+--frames="$$FRAMES"} $${SEED:+--seed="$$SEED"}
+
+test: setup
+	$(BIN)/pytest -n auto -m "not slow" --junitxml=build/test.xml
+
+lint: tools-verilator $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	for name in paper fast small ecp5; do $(BIN)/tascl lint --config $$name || exit; done
+
+clean:
+	rm -rf build
+
+setup: tools-verilator tools-icarus $(READY)
+
+tools-verilator:
+	@sh scripts/system_tools.sh g++ perl
+
+tools-icarus:
+	@sh scripts/system_tools.sh iverilog
+
+$(READY): requirements.txt pyproject.toml
+	@sh scripts/system_tools.sh python
+	@echo "Installing the Python packages into .venv"
+	@"$$PYTHON" -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -r requirements.txt
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	@touch $@

@@ -1,0 +1,1 @@
+"""A module a subcommand, each with a `run(arguments)` that returns the exit status."""

@@ -1,0 +1,88 @@
+"""A co-simulation's figures: as `summary.json`, and as the table that people read."""
+
+from dataclasses import asdict
+from typing import Any
+
+from tascl.channel import esn0_db
+from tascl.config import Config
+from tascl.config_file import to_settings
+from tascl.markov import Chain
+from tascl.overflow_check import LEVEL, check_overflows
+from tascl_tb.cosim import BenchResult
+from tascl_tb.scenario import Scenario
+from tascl_tb.toolchain import versions
+
+FORMAT_VERSION = 1
+
+Summary = dict[str, Any]
+
+
+def describe(config: Config) -> str:
+    return (
+        f"({config.n}, {config.k}, {config.crc}), L = {config.list_small}/{config.list_large}, "
+        f"ζ = {config.zeta}, {config.policy}"
+    )
+
+
+def summarise(
+    config: Config, scenario: Scenario, simulator: str, chain: Chain, result: BenchResult
+) -> Summary:
+    totals, from_channel = result.totals, scenario.replay is None
+    test: dict[str, Any] = {"verdict": "not run"}
+    p_overflow = None
+    if totals.frames and from_channel:
+        check = check_overflows(chain, totals.frames, totals.small_failures, totals.overflows)
+        test = {"verdict": check.verdict, "level": LEVEL, **asdict(check)}
+        p_overflow = test.pop("p_overflow")
+    return {
+        "version": FORMAT_VERSION,
+        "passed": result.failure is None and test["verdict"] != "rejected",
+        "failure": result.failure,
+        "mismatches": len(result.mismatches),
+        **asdict(totals),
+        "zeta": config.zeta,
+        "policy": config.policy,
+        "p_overflow_predicted": p_overflow,
+        "overflow_test": test,
+        "frames_per_second": None,  # known once the plots are drawn
+        "simulator": simulator,
+        "seed": scenario.seed,
+        "ebn0_db": scenario.ebn0_db if from_channel else None,
+        "esn0_db": esn0_db(scenario.ebn0_db, config.k / config.n) if from_channel else None,
+        "versions": versions(simulator),
+        "config": to_settings(config),
+    }
+
+
+def table(summary: Summary) -> list[tuple[str, str]]:
+    frames, test = summary["frames"], summary["overflow_test"]
+
+    def rate(key: str, what: str) -> str:
+        count = summary[key]
+        return "not known" if count is None or not frames else f"{count / frames:.3g} ({count} {what})"
+
+    def cycles(*keys: str) -> str:
+        values = dict.fromkeys(summary[key] for key in keys)
+        return "not seen" if None in values else f"{' to '.join(map(str, values))} cycles"
+
+    channel = "replayed"
+    if summary["ebn0_db"] is not None:
+        channel = f"at Eb/N0 {summary['ebn0_db']:g} dB (Es/N0 {summary['esn0_db']:.2f} dB)"
+    overflows = f"{summary['overflows']} seen"
+    if test["verdict"] != "not run":
+        verdict = test["verdict"].replace("too short", "the run is too short to test the chain")
+        overflows += (
+            f", {test['expected']:.1f} predicted "
+            f"({test['level']:.1%} interval {test['low']} to {test['high']}): {verdict}"
+        )
+    return [
+        ("frames", f"{frames} {channel}, seed {summary['seed']}"),
+        ("mismatches", str(summary["mismatches"])),
+        ("ε_s", rate("small_failures", "failures")),
+        ("BLER", rate("block_errors", "block errors")),
+        ("overflows", overflows),
+        ("t_s", f"{cycles('frame_period')}; input stalled for {summary['input_stall_cycles']}"),
+        ("t_l", cycles("large_cycles")),
+        ("latency", cycles("latency_min", "latency_max")),
+        ("speed", f"{summary['frames_per_second']:.3g} frames/s under {summary['simulator']}"),
+    ]
