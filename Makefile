@@ -11,6 +11,8 @@ PYTHON ?= python3
 
 BIN   := .venv/bin
 READY := .venv/ready
+DEV   := .venv/ready-dev
+PIP   := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 export TASCL_CACHE ?= $(CURDIR)/build/cache
 
@@ -26,7 +28,7 @@ cosim: $(if $(filter icarus,$(SIM)),tools-icarus,tools-verilator) $(READY)
 test: setup
 	$(BIN)/pytest -n auto -m "not slow" --junitxml=build/test.xml
 
-lint: tools-verilator $(READY)
+lint: tools-verilator $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
@@ -35,7 +37,7 @@ lint: tools-verilator $(READY)
 clean:
 	rm -rf build
 
-setup: tools-verilator tools-icarus $(READY)
+setup: tools-verilator tools-icarus $(DEV)
 
 tools-verilator:
 	@sh scripts/system_tools.sh g++ perl
@@ -47,6 +49,11 @@ $(READY): requirements.txt pyproject.toml
 	@sh scripts/system_tools.sh python
 	@echo "Installing the Python packages into .venv"
 	@"$$PYTHON" -m venv .venv
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -r requirements.txt
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	@$(PIP) --no-compile -r requirements.txt
+	@$(PIP) --no-deps --no-build-isolation -e .
+	@touch $@
+
+$(DEV): requirements-dev.txt $(READY)
+	@echo "Installing the test tools into .venv"
+	@$(PIP) --no-compile -r requirements.txt -r requirements-dev.txt
 	@touch $@

@@ -14,7 +14,10 @@ MAX_BETA_TERM = 100_000
 def parse_beta(value: object) -> Fraction:
     """β from 3, 2.5 or "5/2"."""
     try:
-        beta = Fraction(str(value))
+        text = str(value)
+        if "/" not in text and not 1e-9 < abs(float(text)) < 1e9:
+            text = "0"  # out of range; an exact fraction of 1e999999999 would never be finished
+        beta = Fraction(text)
     except (ValueError, ZeroDivisionError):
         raise InputError(f"beta must be a number such as 3, 2.5 or 5/2, not {value!r}") from None
     if not Fraction(1, MAX_BETA) <= beta <= MAX_BETA:

@@ -77,7 +77,9 @@ class Config:
         crc_bits = Crc.parse(self.crc).bits
         if crc_bits >= self.n:
             raise InputError(f"a {crc_bits}-bit CRC leaves no room for a payload in n = {self.n}")
-        check_integer(f"k (with n = {self.n} and {crc_bits} CRC bits)", self.k, crc_bits + 1, self.n)
+        check_integer(
+            f"k (with n = {self.n} and {crc_bits} CRC bits)", self.k, crc_bits + 1, self.n
+        )
         check_choice("construction", self.construction, ("auto", "nr", "ga"))
         check_number("design_ebn0", self.design_ebn0, -EBN0_LIMIT_DB, EBN0_LIMIT_DB)
         if self.information is None:

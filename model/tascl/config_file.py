@@ -32,7 +32,9 @@ def from_settings(settings: dict[str, Any]) -> Config:
     changes = dict(settings)
     version = changes.pop("version", FORMAT_VERSION)
     if version != FORMAT_VERSION:
-        raise InputError(f"format version {version!r} is unknown; this tascl reads {FORMAT_VERSION}")
+        raise InputError(
+            f"format version {version!r} is unknown; this tascl reads {FORMAT_VERSION}"
+        )
     base = changes.pop("base", "paper")
     check_choice("base", base, NAMED)
     return NAMED[base].replace(**changes)

@@ -173,7 +173,9 @@ def _walk(
             anchor = permute(load(weakest, 0), origin) & _INDEX_MASK
             anchor = where(toggled & -(kind == _PARITY), anchor, -1)
             for i in range(size):
-                store(word, position + i, (permute(load(llr, size + i), origin) < 0) ^ (anchor == i))
+                store(
+                    word, position + i, (permute(load(llr, size + i), origin) < 0) ^ (anchor == i)
+                )
             ancestor = lane
             for fork in range(forks - 1, -1, -1):
                 keys = permute(load(picks, fork), ancestor)

@@ -93,5 +93,9 @@ def _leaf(
             other = bits ^ position[weakest[origin, fork]]
         metric = np.append(metric, np.minimum(metric + penalty(other) - penalty(bits), ceiling))
         kept = np.argsort(metric, kind="stable")[: spec.list_size]
-        bits, metric, origin = np.vstack([bits, other])[kept], metric[kept], np.tile(origin, 2)[kept]
+        bits, metric, origin = (
+            np.vstack([bits, other])[kept],
+            metric[kept],
+            np.tile(origin, 2)[kept],
+        )
     return bits, metric if kind is Kind.RATE0 else metric - metric[0], origin

@@ -15,6 +15,8 @@ FORMS = (
     *("information-from-0", "information-from-1", "frozen-from-0", "frozen-from-1"),
 )
 
+_DECORATION = re.compile(r"^\s*[A-Za-z_]\w*\s*=|(#|%|//).*")  # "name =", and comments
+
 
 def read_information(path: Path, n: int, k: int, form: str | None = None) -> tuple[int, ...]:
     """The information positions. `form` is needed only where n and k leave the file ambiguous."""
@@ -44,10 +46,12 @@ def _parse_text(text: str, n: int) -> tuple[list[int], bool]:
     lines = [
         (number, words)
         for number, line in enumerate(text.split("\n"), 1)
-        if (words := re.findall(r"""[^\s,;|"'\[\](){}]+""", re.split(r"#|%|//", line)[0]))
+        if (words := re.findall(r"""[^\s,;|"'\[\](){}]+""", _DECORATION.sub("", line)))
     ]
     head = [words for _, words in lines[:3]]
-    is_order = len(head) == 3 and head[0][0].isdigit() and head[1][0].lower() in ("awgn", "bec", "bsc")
+    is_order = (
+        len(head) == 3 and head[0][0].isdigit() and head[1][0].lower() in ("awgn", "bec", "bsc")
+    )
     if is_order:
         if int(head[0][0]) != n:
             raise InputError(f"the header says N = {head[0][0]}, but n is {n}")
@@ -119,7 +123,9 @@ def _interpret(values: list[int], form: str, n: int, k: int) -> set[int]:
                 raise InputError(f"index {value} is a duplicate")
         if form == "order":
             if len(values) != n:
-                raise InputError(f"too few entries: a channel order has {n}, this has {len(values)}")
+                raise InputError(
+                    f"too few entries: a channel order has {n}, this has {len(values)}"
+                )
             values = values[:k]
         marked = {value - first for value in values}
     information = set(range(n)) - marked if form.startswith("frozen") else marked

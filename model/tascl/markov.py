@@ -51,7 +51,10 @@ class Chain:
 
     @cached_property
     def moves(self) -> Moves:
-        backlog, period = Backlog(self.beta.numerator, self.zeta, self.policy), self.beta.denominator
+        backlog, period = (
+            Backlog(self.beta.numerator, self.zeta, self.policy),
+            self.beta.denominator,
+        )
         on_pass, on_failure = (
             np.array([backlog.step(state, period, failed) for state in range(self.states)])
             for failed in (False, True)

@@ -48,7 +48,9 @@ def check_overflows(
     )
 
 
-def _shuffled_counts(chain: Chain, frames: int, failures: int, rng: np.random.Generator) -> Integers:
+def _shuffled_counts(
+    chain: Chain, frames: int, failures: int, rng: np.random.Generator
+) -> Integers:
     on_pass, on_failure, hazard = chain.moves
     following = np.column_stack([on_pass, on_failure]).ravel()
     state, counts = np.zeros((2, _SHUFFLES), np.int64)

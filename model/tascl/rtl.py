@@ -1,8 +1,10 @@
 """What the Verilog needs from a configuration: its sources, its parameters and its two tables."""
 
+import os
 from pathlib import Path
 
 from .config import Config
+from .errors import InputError
 from .program import compile_program
 from .timing import Timing
 from .tree import DecoderSpec
@@ -13,14 +15,19 @@ Parameters = dict[str, int | str]
 
 
 def source_root() -> Path:
-    """The RTL's folder: inside an installed package, or at the top of a checkout."""
+    """The RTL's folder: where TASCL_RTL says, inside an installed package, or in a checkout."""
+    if chosen := os.environ.get("TASCL_RTL"):
+        return Path(chosen).absolute()
     package = Path(__file__).resolve().parent
     return package / "verilog" if (package / "verilog").is_dir() else package.parents[1] / "rtl"
 
 
 def sources() -> list[Path]:
     """The one source list."""
-    return sorted(source_root().glob("*/*.v"))
+    found = sorted(source_root().glob("*/*.v"))
+    if not found:
+        raise InputError(f"there is no Verilog in the folders of {source_root()}")
+    return found
 
 
 def code_parameters(spec: DecoderSpec) -> Parameters:
@@ -36,18 +43,21 @@ def code_parameters(spec: DecoderSpec) -> Parameters:
     }
 
 
+def stage_parameters(spec: DecoderSpec, prefix: str = "") -> Parameters:
+    program = compile_program(spec)
+    return {
+        f"{prefix}LIST": spec.list_size,
+        f"{prefix}LANES": spec.lanes,
+        f"{prefix}LEAF": spec.leaf_size,
+        f"{prefix}STEPS": program.cycles,
+        f"{prefix}RECORDS": program.records,
+    }
+
+
 def parameters(config: Config) -> Parameters:
     """The parameters of the top level, as numbers or Verilog literals."""
     timing, result = Timing.of(config), code_parameters(config.large)
-    for stage, spec in (("SMALL", config.small), ("LARGE", config.large)):
-        program = compile_program(spec)
-        result |= {
-            f"{stage}_LIST": spec.list_size,
-            f"{stage}_LANES": spec.lanes,
-            f"{stage}_LEAF": spec.leaf_size,
-            f"{stage}_STEPS": program.cycles,
-            f"{stage}_RECORDS": program.records,
-        }
+    result |= stage_parameters(config.small, "SMALL_") | stage_parameters(config.large, "LARGE_")
     return result | {
         "FRAME_PERIOD": timing.frame_period,
         "LARGE_CYCLES": timing.large_cycles,

@@ -27,6 +27,7 @@ module tascl_frame_ram #(
     localparam COLUMNS   = ROW_LANES / WRITE_LANES;
     localparam CHUNKS    = ROW_LANES / READ_LANES;
     localparam BEAT      = WRITE_LANES * CHANNEL_BITS;
+    localparam LANE_BITS = $clog2(ROW_LANES);
     localparam SLOT_BITS = $clog2(SLOTS);
     localparam BEAT_BITS = $clog2(N / WRITE_LANES);
     localparam ADDR_BITS = SLOT_BITS + $clog2(ROWS);
@@ -36,13 +37,14 @@ module tascl_frame_ram #(
     wire [31:0] chunk     = {24'd0, read_chunk};
     wire [31:0] write_row = write_slot * ROWS + beat / COLUMNS % ROWS;
     wire [31:0] read_row  = read_slot * ROWS + chunk / CHUNKS;
-    wire        unused    = &{write_row, read_row};
+    wire [31:0] read_lane = chunk % CHUNKS * READ_LANES;
+    wire        unused    = &{write_row, read_row, read_lane};
 
     reg [CHANNEL_BITS*ROW_LANES-1:0] row_low, row_high;
-    reg [31:0]                       first_lane;
+    reg [LANE_BITS-1:0]              first_lane;
 
     always @(posedge clk) begin
-        if (read) first_lane <= chunk % CHUNKS * READ_LANES;
+        if (read) first_lane <= read_lane[LANE_BITS-1:0];
     end
 
     genvar b, c;

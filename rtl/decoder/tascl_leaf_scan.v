@@ -24,26 +24,29 @@ module tascl_leaf_scan #(
     localparam SIGN       = LLR_BITS - 1;
     localparam PLACE_BITS = $clog2(LEAF_SIZE);
 
-    // An adder tree over the chosen lanes' magnitudes: each level folds the upper lanes onto the lower.
-    function automatic [SUM_BITS-1:0] add_up(input [SIGN*LEAF_SIZE-1:0] magnitudes,
-                                             input [LEAF_SIZE-1:0] chosen);
-        reg [SUM_BITS*LEAF_SIZE-1:0] planes;
-        reg [LEAF_SIZE-1:0]          x, y, carry;
+    // Two adder trees side by side, over the magnitudes of the lanes that each half of `chosen`
+    // marks. Each level folds the upper lanes onto the lower.
+    function automatic [2*SUM_BITS-1:0] add_up(input [SIGN*LEAF_SIZE-1:0] magnitudes,
+                                               input [2*LEAF_SIZE-1:0] chosen);
+        reg [2*LEAF_SIZE-1:0] plane [0:SUM_BITS-1];
+        reg [2*LEAF_SIZE-1:0] x, y, carry;
         integer level, i;
         begin
-            planes = 0;
-            planes[SIGN*LEAF_SIZE-1:0] = magnitudes & {SIGN{chosen}};
-            for (level = 1; level <= PLACE_BITS; level = level + 1) begin
+            for (i = 0; i < SIGN; i = i + 1)
+                plane[i] = {2{magnitudes[i*LEAF_SIZE +: LEAF_SIZE]}} & chosen;
+            for (level = 0; level < PLACE_BITS; level = level + 1) begin
                 carry = 0;
                 for (i = 0; i < SIGN + level; i = i + 1) begin
-                    x     = planes[i*LEAF_SIZE +: LEAF_SIZE];
-                    y     = x >> (LEAF_SIZE >> level);
-                    planes[i*LEAF_SIZE +: LEAF_SIZE] = x ^ y ^ carry;
-                    carry = x & y | carry & (x | y);
+                    x        = plane[i];
+                    y        = x >> (LEAF_SIZE / 2 >> level);
+                    plane[i] = x ^ y ^ carry;
+                    carry    = x & y | carry & (x | y);
                 end
+                plane[SIGN + level] = carry;
             end
-            for (i = 0; i < SUM_BITS; i = i + 1)
-                add_up[i] = planes[i*LEAF_SIZE];
+            add_up = 0;
+            for (i = 0; i < SIGN + PLACE_BITS; i = i + 1)
+                {add_up[SUM_BITS + i], add_up[i]} = {plane[i][LEAF_SIZE], plane[i][0]};
         end
     endfunction
 
@@ -76,12 +79,11 @@ module tascl_leaf_scan #(
     wire [LEAF_SIZE-1:0] signs = llrs[SIGN*LEAF_SIZE +: LEAF_SIZE];
 
     always @* begin
-        if (want_sums) begin
-            against_zero = add_up(llrs[SIGN*LEAF_SIZE-1:0], present & signs);
-            against_one  = add_up(llrs[SIGN*LEAF_SIZE-1:0], present & ~signs);
-        end else begin
+        if (want_sums)
+            {against_zero, against_one} =
+                add_up(llrs[SIGN*LEAF_SIZE-1:0], {present & signs, present & ~signs});
+        else
             {against_zero, against_one} = 0;
-        end
     end
 
     always @* begin

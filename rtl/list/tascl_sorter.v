@@ -16,45 +16,49 @@ module tascl_sorter #(
 
     localparam INDEX_BITS = $clog2(COUNT);
 
+    // Plane b marks the indices that have bit b set.
+    function automatic [INDEX_BITS*COUNT-1:0] index_planes(input integer count);
+        integer i, b;
+        for (b = 0; b < INDEX_BITS; b = b + 1)
+            for (i = 0; i < count; i = i + 1)
+                index_planes[b*COUNT + i] = i[b];
+    endfunction
+
+    localparam [INDEX_BITS*COUNT-1:0] INDEX_PLANES = index_planes(COUNT);
+
     function automatic [KEEP*(WIDTH+INDEX_BITS)-1:0] sort(input [COUNT*WIDTH-1:0] all);
-        reg [WIDTH-1:0]      key         [0:COUNT-1];
-        reg [INDEX_BITS-1:0] rank        [0:COUNT-1];
-        reg [COUNT-1:0]      rank_plane  [0:INDEX_BITS-1];
-        reg [COUNT-1:0]      index_plane [0:INDEX_BITS-1];
-        reg [COUNT-1:0]      key_plane   [0:WIDTH-1];
-        reg [COUNT-1:0]      chosen;
-        reg [WIDTH-1:0]      newcomer;
-        reg [INDEX_BITS-1:0] earlier;
-        reg                  wins;
+        reg [WIDTH-1:0]            key  [0:COUNT-1];
+        reg [INDEX_BITS-1:0]       rank [0:COUNT-1];
+        reg [INDEX_BITS*COUNT-1:0] rank_planes;
+        reg [COUNT-1:0]            chosen;
+        reg [WIDTH-1:0]            newcomer;
+        reg [INDEX_BITS-1:0]       earlier, wins, index;
         integer i, j, b;
         begin
             for (i = 0; i < COUNT; i = i + 1) begin
                 newcomer = all[i*WIDTH +: WIDTH];
-                earlier  = 0;
+                earlier  = i[INDEX_BITS-1:0];
                 for (j = 0; j < i; j = j + 1) begin
-                    wins    = newcomer < key[j];
-                    rank[j] = rank[j] + {{(INDEX_BITS - 1){1'b0}}, wins};
-                    earlier = earlier + {{(INDEX_BITS - 1){1'b0}}, !wins};
+                    wins    = {{(INDEX_BITS - 1){1'b0}}, newcomer < key[j]};
+                    rank[j] = rank[j] + wins;
+                    earlier = earlier - wins;
                 end
                 key[i]  = newcomer;
                 rank[i] = earlier;
             end
 
-            // Output j is an AND-OR of the one key whose rank is j; it is done a bit plane at a time.
-            for (i = 0; i < COUNT; i = i + 1) begin
-                for (b = 0; b < WIDTH; b = b + 1)
-                    key_plane[b][i] = key[i][b];
+            for (i = 0; i < COUNT; i = i + 1)
                 for (b = 0; b < INDEX_BITS; b = b + 1)
-                    {rank_plane[b][i], index_plane[b][i]} = {rank[i][b], i[b]};
-            end
+                    rank_planes[b*COUNT + i] = rank[i][b];
             for (j = 0; j < KEEP; j = j + 1) begin
-                chosen = {COUNT{1'b1}};
+                chosen = {COUNT{1'b1}};    // ends one-hot: the key whose rank is j
                 for (b = 0; b < INDEX_BITS; b = b + 1)
-                    chosen = chosen & (j[b] ? rank_plane[b] : ~rank_plane[b]);
+                    chosen = chosen & (j[b] ? rank_planes[b*COUNT +: COUNT]
+                                            : ~rank_planes[b*COUNT +: COUNT]);
                 for (b = 0; b < INDEX_BITS; b = b + 1)
-                    sort[j*INDEX_BITS + b] = |(chosen & index_plane[b]);
-                for (b = 0; b < WIDTH; b = b + 1)
-                    sort[KEEP*INDEX_BITS + j*WIDTH + b] = |(chosen & key_plane[b]);
+                    index[b] = |(chosen & INDEX_PLANES[b*COUNT +: COUNT]);
+                sort[j*INDEX_BITS +: INDEX_BITS]         = index;
+                sort[KEEP*INDEX_BITS + j*WIDTH +: WIDTH] = key[index];
             end
         end
     endfunction

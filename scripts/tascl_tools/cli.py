@@ -27,7 +27,11 @@ def _command(commands: Any, name: str, summary: str) -> Any:
     parser = commands.add_parser(name, help=summary, description=summary)
     own = parser.add_argument_group(name)
     add = parser.add_argument_group("configuration").add_argument
-    add("--config", metavar="NAME|FILE.toml", help="paper (the default), fast, small, ecp5, or a file")
+    add(
+        "--config",
+        metavar="NAME|FILE.toml",
+        help="paper (the default), fast, small, ecp5, or a file",
+    )
     add("--n", type=int, help="code length, 32 to 2048")
     add("--k", type=int, help="information bits, CRC included")
     add("--crc", help="crc6, crc11, crc16, crc24a, crc24b, crc24c, none, or BITS:0xPOLYNOMIAL")

@@ -19,7 +19,9 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
 
 
 @contextmanager
-def progress(total: int | None, label: str, unit: str = "frames") -> Iterator[Callable[[int], None]]:
+def progress(
+    total: int | None, label: str, unit: str = "frames"
+) -> Iterator[Callable[[int], None]]:
     """Yields a function that takes the count so far. A log gets a line every 10 s, not a bar."""
     live = sys.stderr.isatty()
     line = "{desc}: {n_fmt}/{total_fmt}{unit} [{elapsed}<{remaining}]\n"

@@ -75,7 +75,9 @@ def _read(path: Path, chain: Chain, frames: int) -> _History:
     with path.open(newline="") as file:
         for row in csv.DictReader(file):
             event = {name: int(value) for name, value in row.items() if value}
-            state = int((chain.moves.on_pass if event["small_ok"] else chain.moves.on_failure)[state])
+            state = int(
+                (chain.moves.on_pass if event["small_ok"] else chain.moves.on_failure)[state]
+            )
             history.occupancy[state] += 1
             if event["frame"] % history.stride == 0:
                 history.peaks.append(state)
@@ -143,7 +145,9 @@ def _schedule(window: list[Event], timing: Timing) -> Plot:
         box(0, event["out_cycle"], event["out_cycle"] + timing.frame_period, event)
         if (begin := event.get("large_start")) is not None:
             # An abandoned frame ends where the next one starts.
-            cut = min((start for start in starts if start > begin), default=begin + timing.large_cycles)
+            cut = min(
+                (start for start in starts if start > begin), default=begin + timing.large_cycles
+            )
             box(1, begin, event.get("large_done", cut), event)
     for index, cycle in enumerate(overflows):
         axes.axvline(cycle, color="black", linestyle=":", label=None if index else "overflow")

@@ -59,7 +59,9 @@ def table(summary: Summary) -> list[tuple[str, str]]:
 
     def rate(key: str, what: str) -> str:
         count = summary[key]
-        return "not known" if count is None or not frames else f"{count / frames:.3g} ({count} {what})"
+        return (
+            "not known" if count is None or not frames else f"{count / frames:.3g} ({count} {what})"
+        )
 
     def cycles(*keys: str) -> str:
         values = dict.fromkeys(summary[key] for key in keys)

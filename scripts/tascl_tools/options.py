@@ -11,7 +11,9 @@ _OVERRIDES = ("n", "k", "crc", "list_small", "list_large", "beta", "zeta", "poli
 
 
 def config_from(arguments: Namespace, default: str = "paper") -> Config:
-    changes = {name: value for name in _OVERRIDES if (value := getattr(arguments, name)) is not None}
+    changes = {
+        name: value for name in _OVERRIDES if (value := getattr(arguments, name)) is not None
+    }
     config = load_config(arguments.config or default)
     if arguments.frozen is None:
         if arguments.frozen_form is not None:

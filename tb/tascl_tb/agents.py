@@ -17,10 +17,12 @@ from pyuvm import (
 )
 
 from tascl.config import Config
+from tascl.config_file import from_settings
 
 from . import bus
-from .pins import skip_cycles
+from .pins import skip_cycles, start_clock
 from .scenario import Scenario
+from .simulate import current_job
 from .stimulus import Stimulus
 
 PULSE_PINS = ("small_done", "small_failed", "overflow", "large_start", "large_done")
@@ -33,6 +35,14 @@ class Context:
     dut: Any
     config: Config
     scenario: Scenario
+
+    @classmethod
+    def from_job(cls, dut: Any) -> "Context":
+        """Call it in the test's build phase."""
+        job = current_job()
+        context = cls(dut, from_settings(job["config"]), Scenario(**job["scenario"]))
+        ConfigDB().set(None, "*", "context", context)
+        return context
 
     @staticmethod
     def of(component: uvm_component) -> "Context":
@@ -108,8 +118,28 @@ class OutputMonitor(PortMonitor):
 
 
 class PulseMonitor(PortMonitor):
+    pins: Sequence[str] = PULSE_PINS
+
     def watch(self, context: Context) -> list[Any]:
-        return [bus.PulseMonitor(context.dut, pin, self.port.write) for pin in PULSE_PINS]
+        return [bus.PulseMonitor(context.dut, pin, self.port.write) for pin in self.pins]
+
+
+async def reset(dut: Any, *forgetful: Any) -> None:
+    """One cycle of reset, the shortest there is; `after_reset` is called on those given."""
+    dut.rst.value = 1
+    await dut.clk.rising_edge
+    await dut.clk.falling_edge
+    dut.rst.value = 0
+    for part in forgetful:
+        part.after_reset()
+    await dut.clk.rising_edge
+
+
+async def power_up(dut: Any) -> None:
+    """Start the clock, in reset; follow it with `reset`."""
+    dut.rst.value = 1
+    start_clock(dut.clk)
+    await dut.clk.falling_edge
 
 
 class InputAgent(uvm_agent):

@@ -37,6 +37,8 @@ class Design:
     parameters: rtl.Parameters
     tables: dict[str, str] = field(default_factory=dict)  # read at run time: not part of a build
     sources: tuple[Path, ...] = field(default_factory=lambda: tuple(rtl.sources()))
+    coverage: tuple[str, ...] = ()  # what Verilator counts: "line", "toggle"
+    optimise: bool = True  # without, Verilator builds a small design in half the time
 
     @classmethod
     def of(cls, config: Config) -> "Design":
@@ -50,11 +52,9 @@ def cache_root() -> Path:
 
 def build(design: Design, simulator: str, *, waves: bool = False) -> Path:
     """The compiled simulation: an executable from Verilator, a vvp file from Icarus."""
-    recipe = (toolchain.versions(simulator), design.top, sorted(design.parameters.items()), waves)
-    digest = hashlib.sha256(repr(recipe).encode())
-    for path in (Path(__file__), *design.sources):
-        digest.update(path.read_bytes())
-    product = cache_root() / "builds" / f"{simulator}-{design.top}-{digest.hexdigest()[:20]}"
+    recipe = (design.top, design.parameters, design.coverage, design.optimise, waves)
+    key = _digest(simulator, recipe, *(source.read_bytes() for source in design.sources))
+    product = cache_root() / "builds" / f"{simulator}-{design.top}-{key}"
     product.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(f"{product}.lock"):
         if not product.exists():
@@ -71,12 +71,19 @@ def lint(design: Design) -> None:
         _run([*_verilator_command(design, folder), "--lint-only", "-Wall"], folder)
 
 
+def _digest(simulator: str, *parts: object) -> str:
+    recipe = (toolchain.versions(simulator), Path(__file__).read_bytes(), parts)
+    return hashlib.sha256(repr(recipe).encode()).hexdigest()[:20]
+
+
 @contextmanager
 def _workshop(design: Design) -> Iterator[Path]:
     """A scratch folder with the sources. Verilator's makefiles cannot take a path with a space,
     so everything that they touch is reached through here."""
     parent = tempfile.gettempdir()
-    with tempfile.TemporaryDirectory(prefix="tascl-", dir="/tmp" if " " in parent else parent) as name:
+    with tempfile.TemporaryDirectory(
+        prefix="tascl-", dir="/tmp" if " " in parent else parent
+    ) as name:
         for source in design.sources:
             shutil.copy(source, name)
         yield Path(name)
@@ -90,7 +97,9 @@ def _run(command: list[str], folder: Path) -> None:
         command, cwd=folder, env=environment, capture_output=True, text=True, check=False
     )
     if result.returncode:
-        raise BuildError(f"{Path(command[0]).name} failed:\n{(result.stderr or result.stdout)[:8000]}")
+        raise BuildError(
+            f"{Path(command[0]).name} failed:\n{(result.stderr or result.stdout)[:8000]}"
+        )
 
 
 def _verilator_command(design: Design, folder: Path) -> list[str]:
@@ -125,16 +134,34 @@ def _verilate(design: Design, folder: Path, waves: bool) -> None:
         *("--prefix", "Vtop", "-Mdir", ".", "-o", "product", "--output-groups", "2"),
         *("-LDFLAGS", "-Lcocotb -Wl,-rpath-link,cocotb -lcocotbvpi_verilator"),
         *(["--trace"] if waves else []),
+        *(f"--coverage-{kind}" for kind in design.coverage),
+        "-Wno-fatal",
     ]
     _run(command, folder)
+
+    # Verilator's own library takes longer to compile than a small design, so it is cached too.
+    library = (
+        cache_root() / "builds" / f"library-{_digest('verilator', waves, bool(design.coverage))}"
+    )
+    for compiled in library.glob("*.o"):
+        shutil.copy(compiled, folder)
+    speed = ["OPT_FAST=-O2"] if design.optimise else ["OPT_FAST=-O0", "VM_PARALLEL_BUILDS=0"]
     # The wheel's makefile leaves the flag for a precompiled header empty.
-    make = ["make", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include", "OPT_FAST=-O2", "OPT_GLOBAL=-O1"]
+    make = ["make", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include", "OPT_GLOBAL=-O2", *speed]
     _run([*make, f"-j{os.cpu_count()}"], folder)
+    with FileLock(f"{library}.lock"):
+        if not library.exists():
+            part = Path(tempfile.mkdtemp(dir=library.parent))
+            for compiled in folder.glob("verilated*.o"):
+                shutil.copy(compiled, part)
+            part.rename(library)
 
 
 def _compile_icarus(design: Design, folder: Path, waves: bool) -> None:
     (folder / "options.f").write_text("+timescale+1ns/1ns\n")
-    dump = f'initial begin $dumpfile("{WAVE_FILE}"); $dumpvars(0, {design.top}); end' if waves else ""
+    dump = (
+        f'initial begin $dumpfile("{WAVE_FILE}"); $dumpvars(0, {design.top}); end' if waves else ""
+    )
     (folder / "waves.v").write_text(f"module waves; {dump} endmodule\n")
     command = [
         *(toolchain.program("iverilog"), "-g2005", "-f", "options.f", "-o", "product"),

@@ -127,6 +127,8 @@ class InputMonitor(_SleepingMonitor):
         if not read(self.bus.tready):
             self._stalls += 1
             return
+        if read(self.entity.rst):
+            raise AssertionError(f"s_axis: a beat was taken during reset, in cycle {cycle()}")
         if not self._data:
             self._first = cycle()
         self._data += read(self.bus.tdata).to_bytes(self._lanes, "little")
@@ -161,7 +163,9 @@ class OutputMonitor(_SleepingMonitor):
         if read(self.entity.rst):
             self.forget()
             return
-        data, keep, last, status = beat = tuple(map(read, (bus.tdata, bus.tkeep, bus.tlast, bus.tuser)))
+        data, keep, last, status = beat = tuple(
+            map(read, (bus.tdata, bus.tkeep, bus.tlast, bus.tuser))
+        )
         if self._offered is None:
             self._offered, self._status = cycle(), status
         _require(self._stalled_beat in (None, beat), "a stalled beat changed")

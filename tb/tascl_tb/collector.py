@@ -33,6 +33,11 @@ class Collector:
     def in_flight(self) -> int:
         return len(self._inputs)
 
+    @property
+    def large_is_busy(self) -> bool:
+        starts, ends = self._pulses["large_start"], self._pulses["large_done"]
+        return bool(starts) and (not ends or starts[-1] >= ends[-1])
+
     def unclaimed(self) -> list[Pulse]:
         """Pulses that belong to no frame that has left."""
         return [Pulse(pin, cycles[0]) for pin, cycles in self._pulses.items() if cycles]

@@ -28,6 +28,11 @@ class BenchResult:
     failure: str | None  # why the bench failed, be it a mismatch or anything else
 
 
+def make_job(config: Config, scenario: Scenario) -> dict[str, object]:
+    """What `agents.Context.from_job` reads."""
+    return {"config": to_settings(config), "scenario": asdict(scenario)}
+
+
 def prepare(config: Config, design: Design, simulator: str, *, waves: bool = False) -> None:
     """Compile the RTL and, meanwhile, the model. Both are cached."""
     with ThreadPoolExecutor() as pool:
@@ -47,15 +52,16 @@ def run_bench(
     timeout: float | None = None,
     progress: Callable[[int], None] = lambda done: None,
 ) -> BenchResult:
-    """`design` stands in for the configuration's own RTL, to show that the bench can fail."""
+    """`design` stands in for the configuration's own: instrumented, or broken on purpose."""
     config.require_crc()
     result_file = folder / RESULT_FILE
     result_file.unlink(missing_ok=True)
-    job = {"config": to_settings(config), "scenario": asdict(scenario)}
+    design = design or Design.of(config)
+    job = make_job(config, scenario) | {"coverage": bool(design.coverage)}
     failure = None
     try:
         simulate(
-            design or Design.of(config),
+            design,
             simulator,
             "tascl_tb.top_test",
             job,

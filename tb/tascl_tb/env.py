@@ -5,9 +5,9 @@ from pyuvm import uvm_analysis_port, uvm_env, uvm_subscriber
 from tascl import rtl
 from tascl.timing import Timing
 
-from .agents import Context, InputAgent, OutputAgent, PulseMonitor
+from .agents import Context, InputAgent, OutputAgent, PulseMonitor, reset
 from .collector import Collector, Observation
-from .pins import read, skip_cycles
+from .pins import skip_cycles
 from .recorder import Recorder
 from .scoreboard import Scoreboard
 
@@ -50,17 +50,8 @@ class Env(uvm_env):
         self.scoreboard.compare(seen, may_stall=may_stall)
 
     async def reset(self) -> None:
-        """One cycle of reset, the shortest there is. Call it at a rising edge."""
-        dut = self.context.dut
-        dut.rst.value = 1
-        await dut.clk.rising_edge
-        if read(dut.s_axis_tready):
-            raise AssertionError("s_axis_tready is high during reset")
-        await dut.clk.falling_edge
-        dut.rst.value = 0
-        for part in (*self._monitors, self.collector, self.scoreboard, self.recorder):
-            part.after_reset()
-        await dut.clk.rising_edge
+        parts = (*self._monitors, self.collector, self.scoreboard, self.recorder)
+        await reset(self.context.dut, *parts)
 
     async def drain(self) -> None:
         while True:

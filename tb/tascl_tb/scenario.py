@@ -18,6 +18,7 @@ class Scenario:
     mix: dict[str, float] = field(default_factory=lambda: {"noisy": 1.0})  # see `stimulus.KINDS`
     burst: float = 1.0  # the mean length of a run of one kind
     greedy: bool = False  # offer each frame at once, and let the core pace them
+    spread: bool = False  # take the whole period over each frame, by holding back its last beat
     gap_chance: float = 0.0  # of a pause before a frame; pauses inside frames come with it
     stall_chance: float = 0.0  # that the sink stalls in a cycle
     longest_stall: int = 1

@@ -59,7 +59,9 @@ class Scoreboard(uvm_scoreboard):
 
     def predict(self, frame: InputFrame) -> None:
         if frame.malformed:
-            self._expected.append(self._model.push_malformed(frame.last_cycle))
+            # A frame that is cut short closes in the cycle after its `tlast`.
+            closes = frame.last_cycle + (len(frame.data) < self._context.config.n)
+            self._expected.append(self._model.push_malformed(closes))
         else:
             llrs = np.frombuffer(frame.data, np.int8)
             self._expected.append(self._model.push(llrs, frame.last_cycle))

@@ -17,7 +17,9 @@ from .stimulus import Source, Stimulus
 class FrameSequence(uvm_sequence):
     """Sends the items it is given, and tells `announce` of each frame before it goes."""
 
-    def __init__(self, items: Iterable[FrameItem], announce: Callable[[Stimulus], None]) -> None:
+    def __init__(
+        self, items: Iterable[FrameItem], announce: Callable[[Stimulus], None] = lambda frame: None
+    ) -> None:
         super().__init__("frames")
         self._items, self._announce = items, announce
 
@@ -33,6 +35,8 @@ def traffic(config: Config, scenario: Scenario) -> Iterator[FrameItem]:
     timing, rng = Timing.of(config), np.random.default_rng([scenario.seed, 1])
     for frame in Source(config, scenario):
         spacing, gaps = 0 if scenario.greedy else timing.frame_period, []
+        if scenario.spread:
+            gaps = [0] * (timing.input_beats - 1) + [timing.frame_period - timing.input_beats]
         if rng.random() < scenario.gap_chance:
             # Pauses of a cycle or two move failures past the large decoder's end one by one.
             spacing += int(rng.integers(1, rng.choice([3, timing.large_cycles]) + 1))

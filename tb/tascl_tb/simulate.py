@@ -122,5 +122,7 @@ def _problem(results: Path, status: int) -> str | None:
     cases = list(ElementTree.parse(results).iter("testcase"))
     for case in cases:
         for failure in (*case.iter("failure"), *case.iter("error")):
-            return f"{case.get('name')} failed: {failure.get('message') or failure.get('error_msg')}"
+            return (
+                f"{case.get('name')} failed: {failure.get('message') or failure.get('error_msg')}"
+            )
     return None if any(case.find("skipped") is None for case in cases) else "no test ran"

@@ -89,7 +89,9 @@ class Source:
         return Stimulus(self.noisy().llrs[: lanes * self._rng.integers(1, self._config.n // lanes)])
 
     def unterminated(self) -> Stimulus:
-        return Stimulus((self.erased if self._rng.random() < 0.2 else self.noisy)().llrs, tlast=False)
+        return Stimulus(
+            (self.erased if self._rng.random() < 0.2 else self.noisy)().llrs, tlast=False
+        )
 
     def overlong(self) -> Stimulus:
         return Stimulus(np.append(self.noisy().llrs, self.short().llrs))

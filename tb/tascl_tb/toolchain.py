@@ -16,7 +16,13 @@ from tascl.errors import InputError, check_choice
 SIMULATORS = ("verilator", "icarus")
 
 _OLDEST_VERILATOR = (5, 36)  # that cocotb 2 works with
-_PACKAGES = {"iverilog": "iverilog", "vvp": "iverilog", "g++": "g++", "make": "make", "perl": "perl"}
+_PACKAGES = {
+    "iverilog": "iverilog",
+    "vvp": "iverilog",
+    "g++": "g++",
+    "make": "make",
+    "perl": "perl",
+}
 
 
 def program(name: str) -> str:

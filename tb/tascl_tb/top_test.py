@@ -9,26 +9,31 @@ from itertools import islice
 from pathlib import Path
 
 import cocotb
-from pyuvm import ConfigDB, uvm_root, uvm_test
-
-from tascl.config_file import from_settings
+from pyuvm import uvm_root, uvm_test
 
 from . import sequences
-from .agents import Context, FrameItem
+from .agents import Context, FrameItem, power_up
 from .cosim import RESULT_FILE
 from .env import Env
-from .pins import cycle, skip_cycles, start_clock
-from .scenario import Scenario
+from .pins import cycle, skip_cycles
 from .simulate import current_job
-
 
 
 class TopTest(uvm_test):
     def build_phase(self) -> None:
-        job = current_job()
-        self.context = Context(cocotb.top, from_settings(job["config"]), Scenario(**job["scenario"]))
-        ConfigDB().set(None, "*", "context", self.context)
+        self.context = Context.from_job(cocotb.top)
         self.env = Env("env", self)
+        self.coverage = None
+        if current_job().get("coverage"):
+            from .functional import (
+                FunctionalCoverage,
+            )  # needs a library that only sign-off installs
+
+            self.coverage = FunctionalCoverage("coverage", self)
+
+    def connect_phase(self) -> None:
+        if self.coverage:
+            self.env.observations.connect(self.coverage.analysis_export)
 
     async def send(self, items: Iterable[FrameItem]) -> None:
         sequence = sequences.FrameSequence(items, self.env.recorder.announce)
@@ -38,9 +43,7 @@ class TopTest(uvm_test):
         self.raise_objection()
         dut, env = self.context.dut, self.env
         config, scenario = self.context.config, self.context.scenario
-        dut.rst.value = 1
-        start_clock(dut.clk)
-        await dut.clk.falling_edge
+        await power_up(dut)
         await env.reset()
         gc.freeze()  # the libraries' objects need not be swept again and again
 
@@ -48,9 +51,11 @@ class TopTest(uvm_test):
         share = scenario.frames // (scenario.resets + 1)
         for _ in range(scenario.resets):
             await self.send(islice(frames, share))
-            if rng.random() < 0.5:
+            if mid_frame := rng.random() < 0.5:
                 await self.send(sequences.fragment(config, scenario))
             await skip_cycles(dut.clk, rng.randrange(rng.choice([2, 2 * env.timing.frame_period])))
+            if self.coverage:
+                self.coverage.before_reset(env.collector.large_is_busy, mid_frame)
             await env.reset()
         await self.send(islice(frames, scenario.frames - share * scenario.resets))
         await env.drain()

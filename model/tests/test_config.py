@@ -1,0 +1,143 @@
+"""Configurations, their files, and frozen-set files."""
+
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from tascl import rtl
+from tascl.config import NAMED, Config
+from tascl.config_file import load_config, to_toml
+from tascl.errors import InputError
+from tascl.frozen_file import read_information
+from tascl.timing import Timing
+
+INFORMATION = Config(n=32, k=12, crc="none").code.information
+FROZEN = sorted(set(range(32)) - set(INFORMATION))
+MASK = [int(position in INFORMATION) for position in range(32)]
+ORDER = [*INFORMATION[::-1], *FROZEN[::-1]]
+
+
+def joined(values, separator=" ", plus=0):
+    return separator.join(str(value + plus) for value in values)
+
+
+@pytest.mark.parametrize("name", NAMED)
+def test_a_saved_configuration_gives_the_same_core(name, tmp_path):
+    (tmp_path / "saved.toml").write_text(to_toml(NAMED[name]))
+    loaded = load_config(tmp_path / "saved.toml")
+    assert (rtl.parameters(loaded), loaded.large) == (
+        rtl.parameters(NAMED[name]),
+        NAMED[name].large,
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_file_as_editors_save_it(encoding, tmp_path):
+    text = '# réglage\r\nbase = "small"\r\nzeta = 4\r\nbeta = 2.5\r\n'
+    (tmp_path / "own.toml").write_bytes(text.encode(encoding))
+    assert load_config(tmp_path / "own.toml") == NAMED["small"].replace(zeta=4, beta="5/2")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("zetta = 1", "did you mean 'zeta'"),
+        ("zeta = true", "zeta must be a whole number from 0 to 64"),
+        ("n = 100", "n must be a power of two from 32 to 2048, not 100"),
+        ("n = 256", "from 25 to 256, not 512"),
+        ("n = 2048\nconstruction = 'nr'", "NR sequence ends"),
+        ("list_large = 64", "list_large must be"),
+        ("crc = 'crc7'", "unknown CRC"),
+        ("crc = '8:0x06'", "must be odd"),
+        ("beta = '1/0'", "beta must be a number"),
+        ("beta = 0", "beta must be from"),
+        ("llr_scale = nan", "llr_scale must be"),
+        ("policy = 'drop_new'", "did you mean 'drop-new'"),
+        ("base = ['small']", "unknown base"),
+        ("information = [1, 1]", "given twice"),
+        ("information = 5", "must be a list"),
+        ("version = 2", "version 2 is unknown"),
+        ("zeta 1", "line 1"),
+    ],
+)
+def test_bad_configurations(text, cause, tmp_path):
+    (tmp_path / "bad.toml").write_text(text)
+    with pytest.raises(InputError, match=f"bad.toml: .*{cause}"):
+        load_config(tmp_path / "bad.toml")
+
+
+def test_the_rtl_defaults_are_paper():
+    text = (rtl.source_root() / "top" / "tascl_top.v").read_text()
+    defaults = dict(re.findall(r"parameter.*?(\w+) += ([\w']+)", text))
+    assert defaults == {name: str(value) for name, value in rtl.parameters(NAMED["paper"]).items()}
+
+
+def test_narrow_streams_lengthen_the_period():
+    assert Timing.of(Config(input_lanes=2, beta=None)).frame_period == 512
+
+
+def test_the_model_imports_no_bench_and_no_plotting():
+    program = """if True:
+        import importlib, pkgutil, sys, tascl
+        for module in pkgutil.iter_modules(tascl.__path__):
+            importlib.import_module(f"tascl.{module.name}")
+        print({"cocotb", "matplotlib", "tascl_tb", "tascl_tools"} & set(sys.modules))
+    """
+    assert subprocess.check_output([sys.executable, "-c", program]) == b"set()\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        joined(MASK),
+        joined(MASK, ""),
+        joined([1 - bit for bit in MASK], "\r\n"),
+        joined(INFORMATION, ","),
+        joined(INFORMATION, ";", plus=1),
+        joined(FROZEN, "\t"),
+        "% from MATLAB\nfrozen\n" + joined(FROZEN, "\n", plus=1) + "\n\n",
+        f"info = [{joined(INFORMATION, ', ')}];",
+        joined(np.array(INFORMATION, float), "\n"),
+        f"32\nawgn\n0.8\n{joined(ORDER)}",
+    ],
+)
+def test_frozen_files(text, tmp_path):
+    (tmp_path / "code.txt").write_text(text)
+    assert read_information(tmp_path / "code.txt", 32, 12) == INFORMATION
+
+
+def test_outside_frozen_files(shared):
+    assert read_information(shared / "aff3ct/N_1024.pc", 1024, 512) == Config().code.information
+    path = shared / "sionna/P_128_37_Avec.npy"
+    assert list(read_information(path, 128, 37)) == np.flatnonzero(np.load(path)).tolist()
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (joined(ORDER), "without AFF3CT's three header lines"),
+        (f"32\nawgn\n*\n{joined(ORDER[:-1])}", "too few entries"),
+        (f"64\nawgn\n*\n{joined(ORDER)}", "header says N = 64"),
+        (joined([*INFORMATION[:-1], 15]), "15 is a duplicate"),
+        (joined([*INFORMATION[:-1], 40]), "40 is outside"),
+        (joined(INFORMATION[:-1]), "11 entries fit neither"),
+        ("1 2\n3 x4", "line 2: 'x4'"),
+        (joined(range(3, 15)), "information-from-0 or information-from-1"),
+        ("", "0 entries"),
+    ],
+)
+def test_bad_frozen_files(text, cause, tmp_path):
+    (tmp_path / "code.txt").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        read_information(tmp_path / "code.txt", 32, 12)
+
+
+def test_a_half_rate_mask_needs_its_form(tmp_path):
+    path = tmp_path / "mask.npy"
+    np.save(path, np.arange(32) >= 16)
+    with pytest.raises(InputError, match="--frozen-form"):
+        read_information(path, 32, 16)
+    assert read_information(path, 32, 16, "frozen-mask") == tuple(range(16))

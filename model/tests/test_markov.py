@@ -1,0 +1,128 @@
+"""The chain, the timeline, and the test that holds one against the other."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+from tascl.config import NAMED
+from tascl.errors import InputError
+from tascl.markov import Chain, bler_bounds
+from tascl.overflow_check import check_overflows
+from tascl.timeline import Timeline
+from tascl.timing import Timing
+
+
+def test_the_papers_matrix():
+    e, p = 0.25, 0.75
+    assert Chain(3, 1).matrix(e).tolist() == [
+        [p, 0, 0, e, 0, 0, 0],
+        [p, 0, 0, e, 0, 0, 0],
+        [0, p, 0, 0, e, 0, 0],
+        [0, 0, p, 0, 0, e, 0],
+        [0, 0, 0, p, 0, 0, e],
+        [0, 0, 0, 0, p, 0, e],
+        [0, 0, 0, 0, 0, p, e],
+    ]
+    assert np.flatnonzero(Chain(3, 1).moves.hazard).tolist() == [5, 6]
+
+
+@pytest.mark.parametrize(
+    ("eps", "beta", "zeta", "drop_running", "drop_new"),
+    [
+        (0.1, 3, 0, 1.900000e-2, 1.666667e-2),
+        (0.1, 3, 1, 1.665786e-3, 1.373685e-3),
+        (0.3, 3, 6, 8.703031e-3, 4.783722e-3),
+        (0.1, 3, 6, 1.268849e-9, 1.050967e-9),
+        (0.001, 3, 6, 1.131166e-32, 1.129010e-32),
+        (0.42, 2, 6, 1.763513e-3, 1.024645e-3),
+        (0.1, "5/2", 2, 2.828022e-5, 2.340596e-5),
+        (0, 3, 6, 0, 0),
+        (1, 3, 6, 1, 2 / 3),
+        (1 - 1e-12, 7, 64, 1, 6 / 7),
+        (0.9, 1, 0, 0, 0),
+        (1, "1/2", 0, 0, 0),
+    ],
+)
+def test_known_overflow_probabilities(eps, beta, zeta, drop_running, drop_new):
+    for policy, known in (("drop-running", drop_running), ("drop-new", drop_new)):
+        assert Chain(beta, zeta, policy).p_overflow(eps) == pytest.approx(known, rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("policy", ["drop-running", "drop-new"])
+@pytest.mark.parametrize("beta", [3, "7/3", "2/5", "45/16"])
+def test_the_steady_state_is_stationary(beta, policy):
+    chain = Chain(beta, 3, policy)
+    steady = chain.steady_state(0.35)
+    assert steady.sum() == pytest.approx(1)
+    assert steady @ chain.matrix(0.35) == pytest.approx(steady)
+
+
+def test_bler_bounds():
+    assert bler_bounds(0.25, 0.5) == (0.25, 0.75)
+
+
+def test_a_huge_chain_is_refused_at_once():
+    with pytest.raises(InputError, match="too large"):
+        Chain("3.1415", 64)
+
+
+def test_paper_meets_its_cycle_budget():
+    timing = Timing.of(NAMED["paper"])
+    assert timing.frame_period <= 165
+    assert timing.large_cycles == 3 * timing.frame_period
+
+
+@pytest.mark.parametrize("beta", ["1/2", "1", "5/2", "10"])
+def test_beta_is_met_by_lengthening(beta):
+    natural, asked = (Timing.of(NAMED["small"].replace(beta=each)) for each in (None, beta))
+    spare = asked.frame_period - natural.frame_period, asked.large_cycles - natural.large_cycles
+    assert asked.beta == Fraction(beta)
+    assert min(spare) >= 0
+    assert spare[0] < asked.beta.denominator or spare[1] < asked.beta.numerator
+
+
+@pytest.mark.parametrize(("policy", "dropped"), [("drop-running", 0), ("drop-new", 2)])
+def test_who_pays_for_an_overflow(policy, dropped):
+    timeline = Timeline(Timing.of(NAMED["small"].replace(policy=policy)))
+    fates = [timeline.arrive(failed) for failed in (True, True, True, False)]
+    assert [fate.frame for fate in fates if fate.overflow] == [2]
+    assert [fate.frame for fate in fates if fate.dropped] == [dropped]
+
+
+def test_a_frame_that_ends_as_a_failure_arrives_makes_room():
+    timeline = Timeline(Timing.of(NAMED["small"].replace(zeta=0)))
+    first, _, _, second = (timeline.arrive(failed) for failed in (True, False, False, True))
+    assert not second.overflow
+    assert first.large_done == second.large_start == second.verdict_cycle
+
+
+def verdicts(true_zeta, assumed_zeta, eps, frames, runs, rng, burst=1):
+    timing, found = Timing.of(NAMED["paper"].replace(zeta=true_zeta)), []
+    for _ in range(runs):
+        timeline, failures = Timeline(timing), (rng.random(frames // burst) < eps).repeat(burst)
+        overflows = sum(timeline.arrive(failed).overflow for failed in failures.tolist())
+        check = check_overflows(Chain(3, assumed_zeta), frames, int(failures.sum()), overflows)
+        found.append(check.verdict)
+    return found
+
+
+def test_the_right_zeta_is_seldom_rejected(rng):
+    assert verdicts(6, 6, 0.37, 2000, 40, rng).count("consistent") >= 39
+
+
+@pytest.mark.parametrize(
+    ("true", "assumed", "eps", "frames"),
+    [(2, 6, 0.37, 2000), (2, 1, 0.26, 2000), (4, 6, 0.37, 20_000)],
+)
+def test_a_wrong_zeta_is_rejected(true, assumed, eps, frames, rng):
+    assert verdicts(true, assumed, eps, frames, 4, rng).count("rejected") >= 3
+
+
+def test_correlated_failures_are_rejected(rng):
+    assert verdicts(6, 6, 0.25, 2000, 3, rng, burst=5) == ["rejected"] * 3
+
+
+def test_a_short_run_says_so():
+    assert check_overflows(Chain(3, 6), 2000, 200, 0).verdict == "too short"
+    assert check_overflows(Chain(3, 6), 2000, 200, 9).verdict == "rejected"

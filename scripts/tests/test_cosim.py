@@ -1,0 +1,142 @@
+"""`tascl cosim`, `tascl markov` and `make`, as a user runs them."""
+
+import csv
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tascl import rtl
+from tascl.config import NAMED
+from tascl.config_file import from_settings, to_toml
+from tascl_tb.cases import MINI
+from tascl_tools.cli import main
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+@pytest.fixture
+def mini(tmp_path):
+    (tmp_path / "mini.toml").write_text(to_toml(MINI))
+    return str(tmp_path / "mini.toml")
+
+
+def test_the_files_of_a_run_in_a_path_with_a_space(tmp_path, monkeypatch, capsys):
+    out = tmp_path / "my <results>"
+    monkeypatch.setenv("TASCL_CACHE", str(tmp_path / "my cache"))
+    assert (
+        main(["cosim", "--config", "small", "--frames", "600", "--waves", "--out", str(out)]) == 0
+    )
+    assert "consistent" in capsys.readouterr().out
+
+    summary = json.loads((out / "summary.json").read_text())
+    rows = csv.DictReader((out / "events.csv").read_text().splitlines())
+    events = [{name: int(value) for name, value in row.items() if value} for row in rows]
+    assert [event["frame"] for event in events] == list(range(600))
+    assert (summary["mismatches"], summary["input_stall_cycles"], summary["seed"]) == (0, 0, 1)
+    assert summary["large_cycles"] == 3 * summary["frame_period"]
+    assert summary["small_failures"] == sum(1 - event["small_ok"] for event in events)
+    assert summary["overflows"] == sum(event["dropped"] for event in events) > 0
+    assert summary["block_errors"] == pytest.approx(sum(1 - event["ok"] for event in events), abs=9)
+    assert {event["out_cycle"] - event["in_cycle"] for event in events} == {summary["latency_max"]}
+    assert from_settings(summary["config"]).large == NAMED["small"].large
+
+    backlog = 0
+    for event in events:
+        backlog = max(backlog - 1, 0) + 3 * (1 - event["small_ok"])
+        assert event["overflow"] == (backlog > 6)
+        backlog = min(backlog, 6)
+
+    report = (out / "report.html").read_text()
+    assert re.findall(r'(?:src|href)="(.{5})', report) == ["data:"] * 3
+    assert "m_axis_tuser" in (out / "waves.vcd").read_text()[:100_000]
+
+
+def test_a_short_run_says_so(mini, tmp_path, capsys, monkeypatch):
+    monkeypatch.setenv("WAVES", "1")
+    assert main(["cosim", "--sim=icarus", "--config", mini, "--frames=1", f"--out={tmp_path}"]) == 0
+    assert "too short" in capsys.readouterr().out
+    assert "m_axis_tuser" in (tmp_path / "waves.vcd").read_text()
+
+
+def test_broken_rtl_fails_make_and_pytest_and_replays(mini, tmp_path):
+    path = shutil.copytree(rtl.source_root(), tmp_path / "rtl") / "top" / "tascl_serialiser.v"
+    path.write_text(path.read_text().replace("part[i ^ 7]", "part[i]"))
+    environment = os.environ | {"TASCL_RTL": str(tmp_path / "rtl")}
+
+    def run(*command):
+        return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+
+    installed = f"BIN={Path(sys.executable).parent}", "READY="
+    made = run(
+        "make", "SIM=icarus", f"CONFIG={mini}", "FRAMES=3", f"OUT={tmp_path}/a b", *installed
+    )
+    assert made.returncode == 2
+    assert "frame 0: payload" in made.stdout
+    assert "FAIL" in (tmp_path / "a b" / "report.html").read_text()
+    replays = re.findall(r"Replay [^:]*: (.*)", made.stdout)
+    assert len(replays) == 2
+    for command in replays:
+        replayed = run(*shlex.split(command))
+        assert replayed.returncode == 1
+        assert "frame 0: payload" in replayed.stdout
+    case = "tb/tests/test_regression.py::test_case[stress_none_fail-icarus]"
+    assert run(sys.executable, "-m", "pytest", "-p", "no:cacheprovider", case).returncode == 1
+
+
+def test_markov(capsys):
+    arguments = "markov --eps 0.1 --beta 2.5 --zeta 2 --policy drop-new --eps-large 0.001 --json"
+    assert main(arguments.split()) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["p_overflow"] == pytest.approx(2.340596e-5)
+    assert result["bler_bounds"] == pytest.approx([0.001, 0.00102340596])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ("", "COMMAND"),
+        ("markov", "--eps"),
+        ("markov --eps 1.5", "eps must be"),
+        ("markov --eps nan", "eps must be"),
+        ("markov --eps 0.1 --beta fast", "beta must be"),
+        ("markov --eps 0.1 --beta 1e999999999", "beta must be"),
+        ("markov --eps 0.1 --zeta -1", "zeta must be"),
+        ("cosim --sim questa", "unknown simulator"),
+        ("cosim --config papr", "did you mean 'paper'"),
+        ("cosim --config absent.toml", "cannot read absent.toml"),
+        ("cosim --frozen absent.npy", "absent.npy: No such file"),
+        ("cosim --crc none", "needs a CRC"),
+        ("cosim --frames 0", "frames must be"),
+        ("cosim --seed -1", "seed must be"),
+        ("cosim --ebn0 inf", "Eb/N0"),
+        ("cosim --replay absent.npy", "absent.npy"),
+        ("cosim --out /dev/null/x", "Not a directory"),
+    ],
+)
+def test_bad_input_gets_one_line(arguments, cause, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(arguments.split()) == 2
+    (line,) = capsys.readouterr().err.splitlines()
+    assert cause in line
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("user", "status"), [(0, 0), (1000, 2)])
+def test_a_missing_tool_is_installed_or_its_line_printed(user, status, tmp_path):
+    for name, body in {"id": f"echo {user}", "apt-get": 'echo "ran $*"', "sudo": "exit 1"}.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    for name in ("sh", "sed"):
+        (tmp_path / name).symlink_to(shutil.which(name))
+    command = [tmp_path / "sh", ROOT / "scripts" / "system_tools.sh", "iverilog"]
+    result = subprocess.run(command, env={"PATH": str(tmp_path)}, capture_output=True, text=True)
+    assert result.returncode == status
+    assert "install -y iverilog" in (result.stderr if status else result.stdout)
+    assert ("ran" in result.stdout) == (user == 0)

@@ -1,0 +1,1 @@
+"""cocotb tests of single blocks, and of the top level through an independent client."""

@@ -1,0 +1,68 @@
+// One decoder alone, behind the top level's streams. The sink must always be ready.
+// `m_axis_tuser` bit 0 is the CRC's verdict; bits 3 and 4 are erased and malformed.
+`default_nettype none
+
+module tascl_decoder_harness #(
+    parameter        N = 32, K = 16, CRC_BITS = 6,
+    parameter [31:0] CRC_POLY = 32'h21,
+    parameter        CHANNEL_BITS = 6, LLR_BITS = 7, METRIC_BITS = 8,
+    parameter        LIST = 1, LANES = 4, LEAF = 4, STEPS = 8, RECORDS = 4,
+    parameter        FRAME_PERIOD = 8, INPUT_LANES = 4, OUTPUT_BYTES = 1
+) (
+    input  wire                      clk, rst,
+    input  wire [8*INPUT_LANES-1:0]  s_axis_tdata,
+    input  wire                      s_axis_tvalid, s_axis_tlast,
+    output wire                      s_axis_tready,
+    output wire [8*OUTPUT_BYTES-1:0] m_axis_tdata,
+    output wire [OUTPUT_BYTES-1:0]   m_axis_tkeep,
+    output wire                      m_axis_tvalid, m_axis_tlast,
+    input  wire                      m_axis_tready,
+    output reg  [4:0]                m_axis_tuser
+);
+
+    wire                                write, launch, erased, malformed, done, ok, sent;
+    wire [$clog2(N/INPUT_LANES)-1:0]    write_beat;
+    wire [INPUT_LANES*CHANNEL_BITS-1:0] write_llrs;
+    wire [1:0]                          flags;
+    wire [K-CRC_BITS-1:0]               payload;
+    reg  [K-CRC_BITS-1:0]               held;
+    reg                                 bank, valid;
+
+    always @(posedge clk) begin
+        bank  <= !rst && bank ^ launch;
+        valid <= !rst && (done || (valid && !sent));
+        if (done) {held, m_axis_tuser} <= {payload, flags, 2'b00, ok};
+    end
+
+    tascl_loader #(
+        .N(N), .LANES(INPUT_LANES), .CHANNEL_BITS(CHANNEL_BITS), .FRAME_PERIOD(FRAME_PERIOD)
+    ) u_loader (
+        .clk(clk), .rst(rst), .s_axis_tdata(s_axis_tdata), .s_axis_tvalid(s_axis_tvalid),
+        .s_axis_tready(s_axis_tready), .s_axis_tlast(s_axis_tlast), .room(1'b1), .admit(),
+        .write(write), .write_beat(write_beat), .write_llrs(write_llrs),
+        .launch(launch), .erased(erased), .malformed(malformed)
+    );
+
+    tascl_stage #(
+        .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
+        .LIST_SIZE(LIST), .LANES(LANES), .LEAF_SIZE(LEAF),
+        .PROGRAM("tascl_decoder.hex"), .STEPS(STEPS), .RECORDS(RECORDS),
+        .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
+        .SLOTS(2), .WRITE_LANES(INPUT_LANES), .TAG_BITS(2)
+    ) u_stage (
+        .clk(clk), .rst(rst),
+        .write(write), .write_slot(bank), .write_beat(write_beat), .write_llrs(write_llrs),
+        .start(launch), .start_tag({malformed, erased}), .read_slot(!bank),
+        .checked(), .checked_ok(), .checked_tag(),
+        .done(done), .done_ok(ok), .done_tag(flags), .payload(payload)
+    );
+
+    tascl_serialiser #(.PAYLOAD_BITS(K - CRC_BITS), .BYTES(OUTPUT_BYTES)) u_serialiser (
+        .clk(clk), .rst(rst), .valid(valid), .ready(sent), .payload(held),
+        .m_axis_tdata(m_axis_tdata), .m_axis_tkeep(m_axis_tkeep), .m_axis_tvalid(m_axis_tvalid),
+        .m_axis_tready(m_axis_tready), .m_axis_tlast(m_axis_tlast)
+    );
+
+endmodule
+
+`default_nettype wire

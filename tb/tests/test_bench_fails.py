@@ -1,0 +1,94 @@
+"""The bench must fail when the RTL is wrong, stale or silent, and illegal parameters must stop."""
+
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tascl import rtl
+from tascl.errors import InputError
+from tascl_tb import toolchain
+from tascl_tb.build import BuildError, Design, build, lint
+from tascl_tb.cases import CASES, MINI
+from tascl_tb.cosim import run_bench
+from tascl_tb.scenario import Scenario
+from tascl_tb.simulate import SimulationError, simulate
+
+FAULTS = {
+    "payload": ("serialiser", "part[i ^ 7]", "part[i]", r"frame \d+ differs: payload"),
+    "status": ("reorder", "from_large, ok}", "1'b0, ok}", "status: RTL OK, model OK.LARGE"),
+    "latency": ("top", "LARGE_CYCLES + 7", "LARGE_CYCLES + 8", "output cycle"),
+    "overflow": ("queue", "&& !finishing", "", "overflow: RTL True, model False"),
+    "x": ("reorder", "? 0 : from_large", "? 0 : 1'bx", "m_axis_tdata is [01]*[xX]"),
+    "no frames": ("serialiser", "m_axis_tvalid = valid", "m_axis_tvalid = 0", "timeout"),
+    "lost frames": ("reorder", "ripening != 0 &&", "ripening > 1 &&", "timeout"),
+    "input stall": ("top", "RESULTS = 1 +", "RESULTS = -1 +", "stalled for"),
+}
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_broken_core_fails(fault, tmp_path, monkeypatch, seed):
+    module, right, wrong, complaint = FAULTS[fault]
+    (path,) = shutil.copytree(rtl.source_root(), tmp_path / "rtl").glob(f"*/tascl_{module}.v")
+    assert path.read_text().count(right) == 1
+    path.write_text(path.read_text().replace(right, wrong))
+    monkeypatch.setenv("TASCL_RTL", str(tmp_path / "rtl"))
+    scenario = Scenario(frames=40, seed=seed, mix={"failing": 1, "clean": 1})
+    if fault == "overflow":
+        scenario = replace(scenario, mix={"failing": 1})
+    config = MINI.replace(policy="drop-new")
+    result = run_bench(config, scenario, "icarus", tmp_path / "out", timeout=300)
+    with pytest.raises(SimulationError, match=complaint):
+        raise SimulationError(result.failure)
+    for mismatch in result.mismatches:
+        assert np.load(mismatch.llr_file).shape == (config.n,)
+
+
+def test_a_stale_build_is_noticed(tmp_path):
+    stale = Design.of(MINI.replace(zeta=1))
+    assert build(stale, "icarus") != build(Design.of(MINI), "icarus")
+    with pytest.raises(SimulationError, match="built with ZETA = 1, not 2"):
+        run_bench(MINI, Scenario(frames=1), "icarus", tmp_path, design=stale)
+
+
+def test_a_run_of_no_tests_fails(tmp_path, monkeypatch):
+    monkeypatch.setenv("COCOTB_TEST_FILTER", "nothing")
+    with pytest.raises(SimulationError):
+        simulate(Design.of(MINI), "icarus", "tascl_tb.top_test", {}, tmp_path, seed=1)
+
+
+def test_a_run_that_outlasts_its_timeout_fails(tmp_path):
+    with pytest.raises(SimulationError, match="stopped early"):
+        run_bench(MINI, Scenario(frames=10**6), "icarus", tmp_path, timeout=1)
+
+
+def test_a_missing_simulator_names_its_package(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    with pytest.raises(InputError, match="apt-get install iverilog"):
+        toolchain.program("vvp")
+
+
+@pytest.mark.parametrize("simulator", toolchain.SIMULATORS)
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *(("N", 48), ("N", 4096), ("K", 11), ("K", 65), ("CRC_BITS", 33), ("CRC_POLY", "32'h620")),
+        *(("LARGE_LIST", 33), ("SMALL_LIST", 0), ("SMALL_LANES", 64), ("LARGE_LEAF", 8)),
+        *(("SMALL_STEPS", 1), ("CHANNEL_BITS", 9), ("LLR_BITS", 4), ("METRIC_BITS", 11)),
+        *(("ZETA", 65), ("DROP_NEW", 2), ("INPUT_LANES", 3), ("OUTPUT_BYTES", 0)),
+        *(("FRAME_PERIOD", 20), ("LARGE_CYCLES", 20)),
+    ],
+)
+def test_illegal_parameters_stop_elaboration(name, value, simulator):
+    design = Design.of(MINI)
+    with pytest.raises(BuildError, match=rf"tascl_error_(\w+_and_)?{name}_"):
+        build(replace(design, parameters=design.parameters | {name: value}), simulator)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "name", [name for name in CASES if name[0] == "n" and "steady" not in name]
+)
+def test_every_configuration_is_lint_clean(name):
+    assert lint(CASES[name].design) is None

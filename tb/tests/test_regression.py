@@ -1,0 +1,67 @@
+"""Every case on both simulators, and proof that each stress did what its name says."""
+
+import csv
+import json
+from itertools import pairwise
+
+import pytest
+
+from tascl.timing import Timing
+from tascl.two_stage import Status
+from tascl_tb.cases import CASES
+from tascl_tb.toolchain import SIMULATORS
+
+
+def _params():
+    # The longest go first, so that parallel workers end together.
+    for case in sorted(CASES.values(), key=lambda case: not case.design.optimise):
+        for simulator in SIMULATORS:
+            quick = case.quick and not (simulator == "icarus" and case.design.optimise)
+            marks = [] if quick else [pytest.mark.slow]
+            yield pytest.param(case, simulator, id=f"{case.name}-{simulator}", marks=marks)
+
+
+def _statuses(events):
+    return {Status(int(event["status"])) for event in events}
+
+
+def _periods(events):
+    return {int(b["verdict_cycle"]) - int(a["verdict_cycle"]) for a, b in pairwise(events)}
+
+
+HAPPENED = {
+    "stress_all_fail": lambda t, e, _: t["small_failures"] == len(e) and t["overflows"] > 0,
+    "stress_none_fail": lambda t, e, _: _statuses(e) == {Status.OK} and t["block_errors"] == 0,
+    "stress_gaps": lambda t, e, timing: max(_periods(e)) > timing.frame_period,
+    "stress_greedy": lambda t, e, timing: (
+        _periods(e) == {timing.frame_period} and t["input_stall_cycles"] > 0
+    ),
+    "stress_backpressure": lambda t, e, _: t["output_stall_cycles"] > 0,
+    "stress_long_backpressure": lambda t, e, _: t["input_stall_cycles"] > 0,
+    "stress_malformed": lambda t, e, _: {Status.MALFORMED, Status.OK} <= _statuses(e),
+    "paper": lambda t, e, _: (
+        t["frame_period"] <= 165 and t["large_cycles"] == 3 * t["frame_period"]
+    ),
+}
+
+
+@pytest.mark.parametrize(("case", "simulator"), list(_params()))
+def test_case(case, simulator, seed, tmp_path):
+    case.run(simulator, tmp_path, seed)
+    if case.bench:
+        return
+    totals, timing = (
+        json.loads((tmp_path / "bench.json").read_text())["totals"],
+        Timing.of(case.config),
+    )
+    events = list(csv.DictReader((tmp_path / "events.csv").read_text().splitlines()))
+    assert (totals["frame_period"], totals["large_cycles"]) == (
+        timing.frame_period,
+        timing.large_cycles,
+    )
+    if case.scenario.constant_rate and not case.scenario.resets:
+        assert totals["input_stall_cycles"] == 0
+        spread = case.scenario.spread * (timing.frame_period - timing.input_beats)
+        assert totals["latency_min"] == totals["latency_max"] == timing.latency + spread
+    if case.name in HAPPENED:
+        assert HAPPENED[case.name](totals, events, timing)
