@@ -1,9 +1,13 @@
 # A thin front to `tascl` and pytest. Every target sets up what it needs.
 #
 #   make [SIM=verilator|icarus] [CONFIG=NAME|FILE.toml] [EBN0=dB] [FRAMES=n] [SEED=n] [WAVES=1]
-#   make test     the regressions, on both simulators
-#   make lint     ruff, mypy and Verilator's -Wall
-#   make clean    remove results and cached builds
+#   make test       the quick regressions, on both simulators
+#   make regress    all of them
+#   make coverage   code and functional coverage
+#   make formal     the proofs
+#   make mutate     fault injection
+#   make lint       ruff, mypy and Verilator's -Wall
+#   make clean      remove results and cached builds
 
 SIM    ?= verilator
 OUT    ?= build/cosim
@@ -19,14 +23,23 @@ export TASCL_CACHE ?= $(CURDIR)/build/cache
 # Values reach the shell as variables, never as its syntax.
 export SIM CONFIG EBN0 FRAMES SEED WAVES OUT PYTHON
 
-.PHONY: cosim test lint clean setup tools-verilator tools-icarus
+.PHONY: cosim test regress coverage mutate formal lint clean setup tools-verilator tools-icarus
 
 cosim: $(if $(filter icarus,$(SIM)),tools-icarus,tools-verilator) $(READY)
 	@$(BIN)/tascl cosim --sim="$$SIM" --out="$$OUT" $${CONFIG:+--config="$$CONFIG"} \
 	    $${EBN0:+--ebn0="$$EBN0"} $${FRAMES:+--frames="$$FRAMES"} $${SEED:+--seed="$$SEED"}
 
 test: setup
-	$(BIN)/pytest -n auto -m "not slow" --junitxml=build/test.xml
+	$(BIN)/pytest -n auto -m "not slow" --junitxml=build/test.xml $${SEED:+--seed="$$SEED"}
+
+regress: setup
+	$(BIN)/pytest -n auto --junitxml=build/regress.xml $${SEED:+--seed="$$SEED"}
+
+coverage mutate: setup
+	@$(BIN)/tascl $@ --out build/$@ $${SEED:+--seed="$$SEED"}
+
+formal: $(DEV)
+	@$(BIN)/tascl formal --out build/formal
 
 lint: tools-verilator $(DEV)
 	$(BIN)/ruff check .

@@ -50,4 +50,4 @@ def quantise(llrs: ArrayLike, scale: float, bits: int) -> NDArray[np.int8]:
     limit = full_scale(bits) / scale
     values = np.clip(values.astype(np.result_type(values, np.float32), copy=False), -limit, limit)
     values *= scale
-    return np.rint(values, out=values).astype(np.int8)
+    return np.asarray(np.rint(values, out=values), np.int8)

@@ -51,7 +51,7 @@ class Crc:
         """The parity bits of each message; the last axis runs along a message."""
         rows = _parity_rows(self, message.shape[-1])
         words = np.bitwise_xor.reduce(message * rows, axis=-1)
-        return ((words[..., None] >> np.arange(self.bits)[::-1]) & 1).astype(np.uint8)
+        return np.asarray(words[..., None] >> np.arange(self.bits)[::-1] & 1, np.uint8)
 
 
 @lru_cache(maxsize=32)

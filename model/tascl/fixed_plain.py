@@ -66,7 +66,7 @@ def _leaf(
     position = np.eye(llr.shape[1], dtype=np.uint8)
     weakest = np.argsort(abs(llr), axis=1, kind="stable")
 
-    def penalty(bits: Bits) -> Integers:
+    def penalty(bits: Bits | Integers) -> Integers:
         """The weight of the LLRs that `bits` goes against."""
         return np.asarray((abs(llr[origin]) * (bits != hard[origin])).sum(axis=1))
 
@@ -91,7 +91,8 @@ def _leaf(
             other = bits ^ position[weakest[origin, 0]] ^ position[weakest[origin, fork + 1]]
         else:
             other = bits ^ position[weakest[origin, fork]]
-        metric = np.append(metric, np.minimum(metric + penalty(other) - penalty(bits), ceiling))
+        cost = np.subtract(penalty(other), penalty(bits))
+        metric = np.append(metric, np.minimum(metric + cost, ceiling))
         kept = np.argsort(metric, kind="stable")[: spec.list_size]
         bits, metric, origin = (
             np.vstack([bits, other])[kept],

@@ -128,4 +128,4 @@ def _eliminate(band: Floats, up: int, down: int) -> Floats:
         weight[state] = weight[sources] @ band[sources, state]
         if weight[state] > 1e100:
             weight /= weight[state]
-    return weight / weight.sum()
+    return np.asarray(weight / weight.sum())

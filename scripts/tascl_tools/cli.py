@@ -66,6 +66,18 @@ def _parser() -> _Parser:
     add("--json", action="store_true", help="print a JSON object")
 
     _command(commands, "lint", "run Verilator's -Wall lint on the RTL")
+    for name, summary in {
+        "coverage": "measure code and functional coverage, and hold it to the limits",
+        "mutate": "apply single faults to the RTL, and see which the regression catches",
+        "formal": "prove the queue and the reorder buffer",
+    }.items():
+        add = commands.add_parser(name, help=summary, description=summary).add_argument
+        add("--out", type=Path, default=Path("tascl-out", name), metavar="DIR")
+        add("--jobs", type=int, default=os.cpu_count(), help="default: every core")
+        if name != "formal":
+            add("--seed", type=int, default=1, help="default 1")
+        if name == "mutate":
+            add("--count", type=int, default=110, help="default 110")
     return parser
 
 

@@ -190,7 +190,9 @@ def _top_level() -> Iterator[Case]:
     # Long enough for every counter, slot pointer and time stamp to wrap many times.
     yield Case("small", NAMED["small"], Scenario(frames=3000), 30, quick=True)
     yield Case("small_rough", NAMED["small"], Scenario(frames=1500, **STRESS["everything"]), 30)
-    yield Case("paper", NAMED["paper"], Scenario(frames=3000), 4, quick=True)
+    yield Case("paper", NAMED["paper"], Scenario(frames=2000), 4, quick=True)
+    walk = Scenario(frames=1200, mix={"failing": 1, "clean": 2}, burst=1.5)
+    yield Case("paper_walk", NAMED["paper"], walk, 2)
     yield Case("paper_corners", NAMED["paper"], Scenario(frames=150, mix=_CORNERS), 2, quick=True)
     yield Case("paper_rough", NAMED["paper"], Scenario(frames=300, **STRESS["everything"]), 2)
 

@@ -43,8 +43,9 @@ class Collector:
         return [Pulse(pin, cycles[0]) for pin, cycles in self._pulses.items() if cycles]
 
     def after_reset(self) -> None:
-        for waiting in (self._inputs, *self._pulses.values()):
-            waiting.clear()
+        self._inputs.clear()
+        for cycles in self._pulses.values():
+            cycles.clear()
 
     def write(self, seen: InputFrame | OutputFrame | Pulse) -> None:
         if isinstance(seen, InputFrame):

@@ -57,7 +57,7 @@ def run_bench(
     result_file = folder / RESULT_FILE
     result_file.unlink(missing_ok=True)
     design = design or Design.of(config)
-    job = make_job(config, scenario) | {"coverage": bool(design.coverage)}
+    job = make_job(config, scenario)
     failure = None
     try:
         simulate(

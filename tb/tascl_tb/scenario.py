@@ -23,6 +23,7 @@ class Scenario:
     stall_chance: float = 0.0  # that the sink stalls in a cycle
     longest_stall: int = 1
     resets: int = 0  # at random moments, some in mid-frame
+    coverage: bool = False  # collect functional coverage
 
     def __post_init__(self) -> None:
         check_integer("frames", self.frames, 1, 10**9)

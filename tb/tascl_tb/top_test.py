@@ -16,7 +16,6 @@ from .agents import Context, FrameItem, power_up
 from .cosim import RESULT_FILE
 from .env import Env
 from .pins import cycle, skip_cycles
-from .simulate import current_job
 
 
 class TopTest(uvm_test):
@@ -24,7 +23,7 @@ class TopTest(uvm_test):
         self.context = Context.from_job(cocotb.top)
         self.env = Env("env", self)
         self.coverage = None
-        if current_job().get("coverage"):
+        if self.context.scenario.coverage:
             from .functional import (
                 FunctionalCoverage,
             )  # needs a library that only sign-off installs

@@ -20,7 +20,7 @@ class BlockTest(uvm_test):
         self.context = Context.from_job(cocotb.top)
         self._monitors: list[PortMonitor] = []
 
-    def listen(self, monitor: PortMonitor, callback: Callable[[Any], None]) -> None:
+    def listen(self, monitor: PortMonitor, callback: Callable[[Any], object]) -> None:
         self._monitors.append(monitor)
         monitor.port.connect(
             uvm_subscriber.uvm_AnalysisImp(f"in{len(self._monitors)}", self, callback)

@@ -1,0 +1,150 @@
+// Proves tascl_reorder by induction. The decoders and the sink are free inputs.
+// One frame, picked by the solver, is followed from its verdict until it leaves; so every frame is.
+module reorder_proof #(
+    parameter SLOTS = 3, HOLD = 6, SB = $clog2(SLOTS)
+) (
+    input wire          clk, rst, admit, judged, failed, erased, malformed, pick,
+    input wire          small_done, large_done, large_ok, drop, out_ready,
+    input wire [1:0]    small_payload, large_payload,
+    input wire [SB-1:0] large_slot, drop_slot
+);
+    localparam CB = $clog2(SLOTS + 1), TB = $clog2(HOLD);
+
+    wire          room, out_valid;
+    wire [SB-1:0] judged_slot;
+    wire [1:0]    out_payload;
+    wire [4:0]    out_status;
+
+    tascl_reorder #(.PAYLOAD_BITS(2), .SLOTS(SLOTS), .HOLD(HOLD)) dut (.*);
+
+    function automatic [5:0] ones(input [HOLD-2:0] bits);
+        integer i;
+        ones = 0;
+        for (i = 0; i < HOLD - 1; i++) ones = ones + bits[i];
+    endfunction
+
+    // Bit d of `recent`: there was a verdict d + 1 cycles ago. Those frames still await results.
+    reg            ready = 0, stalled;
+    reg [HOLD-2:0] recent;
+    reg [5:0]      unjudged, owed, present;
+    reg [6:0]      offered;
+    wire           leaves = out_valid && out_ready;
+
+    function automatic awaited(input [SB-1:0] slot);
+        awaited = slot < SLOTS && (judged_slot + SLOTS - 1 - slot) % SLOTS < ones(recent);
+    endfunction
+
+    always @(posedge clk) begin
+        ready    <= 1;
+        recent   <= {recent, judged};
+        unjudged <= unjudged + admit - judged;
+        owed     <= owed + judged - small_done;
+        present   <= present + judged - leaves;
+        {stalled, offered} <= {out_valid && !out_ready, out_status, out_payload};
+        if (rst) {recent, unjudged, owed, present, stalled} <= 0;
+    end
+
+    // The decoders' contract: results come after the verdict, and less than HOLD cycles after it.
+    always @* begin
+        assume (ready || rst);
+        assume (!admit || room);
+        assume (!judged || unjudged > 0);
+        assume (!small_done || owed > 0);
+        assume (rst || owed - small_done <= ones(recent) - recent[HOLD-2]);
+        assume (!large_done || awaited(large_slot));
+        assume (!drop || awaited(drop_slot));
+    end
+
+    // The followed frame. `ahead` frames with an earlier verdict have yet to leave.
+    reg          following, has_small, has_large, dropped;
+    reg [SB-1:0] slot;
+    reg [2:0]    verdict, large_result;
+    reg [1:0]    small_result;
+    reg [5:0]    ahead, age;
+
+    always @(posedge clk) begin
+        if (!following) begin
+            {following, slot, verdict} <= {judged && pick, judged_slot, malformed, erased, failed};
+            {has_small, has_large, dropped} <= 0;
+            ahead <= present - leaves;
+            age   <= 1;
+        end else begin
+            if (age <= HOLD) age <= age + 1;
+            if (leaves) ahead <= ahead - 1;
+            if (leaves && ahead == 0) following <= 0;
+            if (small_done && !has_small && owed == present - ahead)
+                {has_small, small_result} <= {1'b1, small_payload};
+            if (age < HOLD && large_done && large_slot == slot)
+                {has_large, large_result} <= {1'b1, large_ok, large_payload};
+            if (age < HOLD && drop && drop_slot == slot) dropped <= 1;
+        end
+        if (rst) following <= 0;
+    end
+
+    wire at_output  = following && ahead == 0 && out_valid;
+    wire from_large = verdict[0] && !dropped;
+
+    always @* if (ready) begin
+        if (out_valid) nothing_repeats:    assert (present > 0);
+        if (stalled)   stable_under_stall: assert (out_valid && {out_status, out_payload} == offered);
+        if (following && ahead == 0)
+            leaves_in_turn_and_on_time: assert (out_valid == (age > HOLD));
+        if (at_output)
+            right_status: assert (out_status[4:1] == {verdict[2:1], dropped, from_large});
+        if (at_output && !from_large)
+            small_result_intact: assert (has_small && out_status[0] == (verdict == 0)
+                                         && out_payload == (verdict[2] ? 0 : small_result));
+        if (at_output && from_large && has_large && !verdict[2])
+            large_result_intact: assert ({out_status[0], out_payload} == large_result);
+
+        large_result_leaves:  cover (at_output && from_large && has_large && stalled);
+        dropped_frame_leaves: cover (at_output && dropped && has_large);
+        buffer_fills:         cover (!room && following && ahead == SLOTS);
+    end
+
+    // What makes it inductive: how the specification's state lies in the RTL's registers.
+    (* hierconn *) wire [TB-1:0]    \dut.now ;
+    (* hierconn *) wire [SB-1:0]    \dut.small_slot , \dut.ripening_slot , \dut.read_slot ;
+    (* hierconn *) wire [CB-1:0]    \dut.admitted , \dut.ripening , \dut.ripe ;
+    (* hierconn *) wire [SLOTS-1:0] \dut.dropped ;
+    (* hierconn *) wire [1:0]       \dut.out_small ;
+    (* hierconn *) wire [2:0]       \dut.out_large ;
+    (* hierconn *) wire             \dut.out_failed ;
+    (* keep *)     wire [SLOTS*2-1:0]  small_results;
+    (* keep *)     wire [SLOTS*3-1:0]  large_results, verdicts;
+    (* keep *)     wire [SLOTS*TB-1:0] due;
+
+    wire [5:0] place = ahead - out_valid;
+    reg  [TB-1:0] stamp;
+    integer d;
+
+    always @* if (ready) begin
+        assert (\dut.read_slot < SLOTS && \dut.admitted <= SLOTS && unjudged <= SLOTS);
+        assert (\dut.ripening == ones(recent) && owed <= \dut.ripening );
+        assert (present == 0 + \dut.ripening + \dut.ripe + out_valid);
+        assert (\dut.admitted == 0 + unjudged + \dut.ripening + \dut.ripe );
+        assert (\dut.ripening_slot == (\dut.read_slot + \dut.ripe ) % SLOTS);
+        assert (judged_slot == (\dut.ripening_slot + \dut.ripening ) % SLOTS);
+        assert (\dut.small_slot == (judged_slot + SLOTS - owed) % SLOTS);
+        for (d = 0; d < HOLD - 1; d++) begin
+            stamp = \dut.now + HOLD - 2 - d;
+            if (recent[d])
+                assert (due[(\dut.ripening_slot + ones(recent >> d + 1)) % SLOTS * TB +: TB] == stamp);
+        end
+        if (following) begin
+            assert (ahead < present && age >= 1 && age <= HOLD + 1);
+            assert (has_small == (owed < present - ahead));
+        end
+        if (at_output) begin
+            assert (\dut.out_small == small_result && \dut.out_failed == verdict[0]);
+            assert (!has_large || \dut.out_large == large_result);
+        end else if (following) begin
+            assert (slot == (\dut.read_slot + place) % SLOTS);
+            assert (age < HOLD ? recent[age - 1] && place == \dut.ripe + ones(recent >> age)
+                               : place < \dut.ripe );
+            assert (verdicts[slot*3 +: 3] == verdict && \dut.dropped [slot] == dropped);
+            assert (!has_small || small_results[slot*2 +: 2] == small_result);
+            assert (!has_large || large_results[slot*3 +: 3] == large_result);
+        end
+    end
+endmodule

@@ -1,0 +1,83 @@
+// The real top level, with both decoders abstracted, checked to a bounded depth. It joins the two
+// inductive proofs: the top level's constants must keep the contracts that they assume.
+// Each frame carries its number in its LLRs, and a decoder's payload is the number that it read.
+module top_proof #(
+    parameter DROP_NEW = 0
+) (
+    input wire clk, s_axis_tvalid, m_axis_tready
+);
+    reg rst = 1;
+    always @(posedge clk) rst <= 0;
+
+    reg  [3:0] sent = 0, received = 0;
+    reg        s_axis_tlast = 0, stalled = 0;
+    reg [13:0] offered;
+
+    wire [127:0] s_axis_tdata = {96'd1, 7'd0, sent[3], 7'd0, sent[2], 7'd0, sent[1], 7'd0, sent[0]};
+    wire [7:0]   m_axis_tdata;
+    wire [4:0]   m_axis_tuser;
+    wire         s_axis_tready, m_axis_tvalid, m_axis_tlast, m_axis_tkeep;
+    wire         small_done, small_failed, overflow, large_start, large_done;
+
+    tascl_top #(
+        .N(32), .K(10), .CRC_BITS(6), .CRC_POLY(32'h21), .CHANNEL_BITS(2),
+        .SMALL_LANES(4), .SMALL_LEAF(4), .SMALL_STEPS(4), .SMALL_RECORDS(1),
+        .LARGE_LANES(4), .LARGE_LEAF(4), .LARGE_STEPS(7), .LARGE_RECORDS(2),
+        .FRAME_PERIOD(4), .LARGE_CYCLES(7), .ZETA(1), .DROP_NEW(DROP_NEW),
+        .INPUT_LANES(16), .OUTPUT_BYTES(1)
+    ) dut (.*);
+
+    always @(posedge clk) if (!rst) begin
+        if (s_axis_tvalid && s_axis_tready) {sent, s_axis_tlast} <= {sent, s_axis_tlast} + 1;
+        if (m_axis_tvalid && m_axis_tready) received <= received + 1;
+        stalled <= m_axis_tvalid && !m_axis_tready;
+        offered <= {m_axis_tdata, m_axis_tuser, m_axis_tlast};
+    end
+
+    wire [3:0] number = {m_axis_tdata[4], m_axis_tdata[5], m_axis_tdata[6], m_axis_tdata[7]};
+
+    always @* if (!rst) begin
+        if (m_axis_tvalid) in_order_and_intact: assert (number == received && received != sent);
+        if (stalled)
+            stable_under_stall: assert (m_axis_tvalid && offered == {m_axis_tdata, m_axis_tuser, m_axis_tlast});
+
+        large_result_leaves: cover (m_axis_tvalid && m_axis_tuser[1] && received > 0);
+        core_overflows:      cover (overflow);
+    end
+endmodule
+
+// A stage's timing, and none of its arithmetic: its verdicts are free.
+module tascl_stage #(
+    parameter N = 0, K = 0, CRC_BITS = 0, CRC_POLY = 0, LIST_SIZE = 0, LANES = 0, LEAF_SIZE = 0,
+    parameter CHANNEL_BITS = 2, LLR_BITS = 0, METRIC_BITS = 0, PROGRAM = "",
+    parameter STEPS = 4, RECORDS = 1, SLOTS = 2, WRITE_LANES = 16, TAG_BITS = 1
+) (
+    input  wire                     clk, rst, write, write_beat, start,
+    input  wire [$clog2(SLOTS)-1:0] write_slot, read_slot,
+    input  wire [31:0]              write_llrs,
+    input  wire [TAG_BITS-1:0]      start_tag,
+    output wire                     checked, checked_ok, done, done_ok,
+    output wire [TAG_BITS-1:0]      checked_tag, done_tag,
+    output wire [3:0]               payload
+);
+    localparam ITEM = TAG_BITS + 6, TAIL = RECORDS + 5;
+
+    (* anyseq *) wire passes;
+
+    reg [3:0]           frames [0:SLOTS-1];
+    reg [3:0]           step, number;
+    reg [TAG_BITS-1:0]  tag;
+    reg [TAIL*ITEM-1:0] tail;
+
+    assign {checked, checked_ok, checked_tag} = tail[4*ITEM-1 -: TAG_BITS + 2];
+    assign {done, done_ok, done_tag, payload} = tail[TAIL*ITEM-1 -: ITEM];
+
+    // The frame is read in the last cycle in which a real decoder may read it.
+    always @(posedge clk) begin
+        if (write) frames[write_slot] <= write_llrs[3:0];
+        if (step == STEPS - 1) number <= frames[read_slot];
+        if (start) tag <= start_tag;
+        step <= rst ? 0 : start ? 1 : step == 0 || step == STEPS ? 0 : step + 1;
+        tail <= rst ? 0 : {tail, step == STEPS, passes, tag, number};
+    end
+endmodule

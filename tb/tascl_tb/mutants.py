@@ -1,0 +1,65 @@
+"""Single faults in the RTL, made by rule and drawn at random."""
+
+import hashlib
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+# Each operator as the RTL spells it, and what it becomes.
+_RULES = (
+    *((" + ", " - "), (" - ", " + "), (" & ", " | "), (" | ", " & "), (" ^ ", " | ")),
+    *((" && ", " || "), (" || ", " && "), (" == ", " != "), (" != ", " == ")),
+    *((" < ", " <= "), (" >= ", " > "), (" > ", " >= "), (" << ", " >> "), (" >> ", " << ")),
+    *(("1'b0", "1'b1"), ("1'b1", "1'b0"), ("~", ""), ("!(?!=)", "")),
+    (r"(?<=if \()\w+(?=\))", "1'b1"),
+)
+# Shapes, loop headers and elaboration checks: a fault there is no circuit, or a compile error.
+_STRUCTURE = re.compile(
+    r"^\s*(for|parameter|input|output|function|reg)\b|g_bad|power_of_two|unused"
+)
+_COMMENT_OR_RANGE = re.compile(r"//.*|/\*.*?\*/|\[[^\]]*:[^\]]*\]")
+
+
+@dataclass(frozen=True)
+class Mutant:
+    source: Path
+    line: int
+    original: str
+    mutated: str
+
+    @property
+    def text(self) -> str:
+        """The mutated line's code, by which a waiver names it."""
+        return " ".join(self.mutated.split("//")[0].split())
+
+    def write(self, folder: Path) -> Path:
+        lines = self.source.read_text().splitlines()
+        lines[self.line - 1] = self.mutated
+        path = folder / self.source.name
+        path.write_text("\n".join(lines) + "\n")
+        return path
+
+
+def mutants_of(source: Path) -> Iterator[Mutant]:
+    text = source.read_text()
+    checks = text[: text.find("begin : g_core") + 1].count("\n")  # the top level's come first
+    for number, line in enumerate(text.splitlines(), 1):
+        if number <= checks or _STRUCTURE.search(line):
+            continue
+        code = _COMMENT_OR_RANGE.sub(lambda found: "#" * len(found[0]), line)
+        for pattern, replacement in _RULES:
+            regex = re.escape(pattern) if pattern.startswith(" ") else pattern
+            for found in re.finditer(regex, code):
+                yield Mutant(
+                    source, number, line, line[: found.start()] + replacement + line[found.end() :]
+                )
+
+
+def draw(sources: list[Path], seed: int) -> list[Mutant]:
+    """All mutants, shuffled by a hash of each, so that an edit elsewhere leaves a draw as it was."""
+
+    def lot(mutant: Mutant) -> bytes:
+        return hashlib.sha256(f"{seed} {mutant.source.name} {mutant.text}".encode()).digest()
+
+    return sorted((mutant for source in sources for mutant in mutants_of(source)), key=lot)
