@@ -1,11 +1,13 @@
 # A thin front to `tascl` and pytest. Every target sets up what it needs.
 #
 #   make [SIM=verilator|icarus] [CONFIG=NAME|FILE.toml] [EBN0=dB] [FRAMES=n] [SEED=n] [WAVES=1]
+#        [BURSTS=DEPTH_DB:SHARE:LENGTH] [OUT=DIR]
 #   make test       the quick regressions, on both simulators
 #   make regress    all of them
 #   make coverage   code and functional coverage
 #   make formal     the proofs
 #   make mutate     fault injection
+#   make synth      resources of every named configuration, or of CONFIG; `ecp5` is routed too
 #   make lint       ruff, mypy and Verilator's -Wall
 #   make clean      remove results and cached builds
 
@@ -21,13 +23,14 @@ PIP   := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 export TASCL_CACHE ?= $(CURDIR)/build/cache
 
 # Values reach the shell as variables, never as its syntax.
-export SIM CONFIG EBN0 FRAMES SEED WAVES OUT PYTHON
+export SIM CONFIG EBN0 FRAMES SEED BURSTS WAVES OUT PYTHON
 
-.PHONY: cosim test regress coverage mutate formal lint clean setup tools-verilator tools-icarus
+.PHONY: cosim test regress coverage mutate formal synth lint clean setup tools-verilator tools-icarus
 
 cosim: $(if $(filter icarus,$(SIM)),tools-icarus,tools-verilator) $(READY)
 	@$(BIN)/tascl cosim --sim="$$SIM" --out="$$OUT" $${CONFIG:+--config="$$CONFIG"} \
-	    $${EBN0:+--ebn0="$$EBN0"} $${FRAMES:+--frames="$$FRAMES"} $${SEED:+--seed="$$SEED"}
+	    $${EBN0:+--ebn0="$$EBN0"} $${FRAMES:+--frames="$$FRAMES"} $${SEED:+--seed="$$SEED"} \
+	    $${BURSTS:+--bursts="$$BURSTS"}
 
 test: setup
 	$(BIN)/pytest -n auto -m "not slow" --junitxml=build/test.xml $${SEED:+--seed="$$SEED"}
@@ -40,6 +43,13 @@ coverage mutate: setup
 
 formal: $(DEV)
 	@$(BIN)/tascl formal --out build/formal
+
+synth: tools-icarus $(DEV)
+	@[ -n "$$CONFIG" ] && set -- "$$CONFIG" || set -- small paper fast ecp5; \
+	for config; do \
+	    [ "$$config" = small ] && check=--simulate="$${FRAMES:-20}" || check=; \
+	    $(BIN)/tascl synth --config="$$config" --out="build/synth/$${config##*/}" $${check:+"$$check"} || exit; \
+	done
 
 lint: tools-verilator $(DEV)
 	$(BIN)/ruff check .

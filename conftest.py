@@ -1,7 +1,11 @@
+import shlex
 from pathlib import Path
 
-import numpy as np
 import pytest
+
+from tascl.files import settle_environment
+
+settle_environment()
 
 SHARED_DATA = Path(__file__).resolve().parent.parent / "shared" / "data"
 
@@ -23,7 +27,29 @@ def seed(request):
 
 @pytest.fixture
 def rng(seed):
+    import numpy as np
+
     return np.random.default_rng(seed)
+
+
+@pytest.fixture
+def tascl(capsys, tmp_path, monkeypatch):
+    """Runs a command line in the test's own folder, and returns what it printed."""
+    from tascl.config_file import to_toml
+    from tascl_tb.cases import MINI
+    from tascl_tools.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    Path("mini.toml").write_text(to_toml(MINI))
+
+    def run(line, status=0):
+        capsys.readouterr()
+        found = main(shlex.split(line))
+        out, err = capsys.readouterr()
+        assert found == status, out + err
+        return out + err
+
+    return run
 
 
 @pytest.fixture

@@ -30,6 +30,13 @@ def as_frames(values: ArrayLike, length: int, what: str) -> NDArray[Any]:
     return frames
 
 
+def as_bits(values: ArrayLike, length: int, what: str) -> Bits:
+    frames = as_frames(values, length, what)
+    if ((frames != 0) & (frames != 1)).any():
+        raise InputError(f"{what} must be 0 or 1")
+    return frames.astype(np.uint8)
+
+
 def refuse_nan(llrs: NDArray[Any]) -> None:
     if np.isnan(llrs).any():
         frame, position = np.argwhere(np.isnan(np.atleast_2d(llrs)))[0][-2:]

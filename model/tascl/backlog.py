@@ -1,5 +1,7 @@
 """The backlog recursion, on which the timeline, the Markov chain and the RTL's queue all rest."""
 
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -47,3 +49,17 @@ class Backlog:
         if left + self.large_cycles <= self.capacity:
             return left + self.large_cycles, False
         return (left if self.policy == "drop-new" else self.capacity), True
+
+    def run(self, failures: Iterable[int], frame_period: int) -> Iterator[tuple[int, int]]:
+        """From idle, at the constant rate, given the numbers of the frames that fail.
+
+        Yields the frame that overflowed and the frame that was dropped, for each overflow.
+        """
+        backlog, last, waiting = 0, 0, deque[int](maxlen=self.zeta + 1)
+        for frame in failures:
+            backlog, overflow = self.step(backlog, (frame - last) * frame_period, True)
+            last, drop_new = frame, overflow and self.policy == "drop-new"
+            if overflow:
+                yield frame, frame if drop_new else waiting[0]
+            if not drop_new:
+                waiting.append(frame)

@@ -51,3 +51,10 @@ def quantise(llrs: ArrayLike, scale: float, bits: int) -> NDArray[np.int8]:
     values = np.clip(values.astype(np.result_type(values, np.float32), copy=False), -limit, limit)
     values *= scale
     return np.asarray(np.rint(values, out=values), np.int8)
+
+
+def quantised_density(sigma: float, scale: float, bits: int) -> Floats:
+    """The chance of each quantised LLR, from the most negative up, when a 0 is sent."""
+    limit, mean, deviation = full_scale(bits), 2 * scale / sigma**2, 2 * scale / sigma
+    edges = (np.arange(-limit, limit) + 0.5 - mean) / (deviation * math.sqrt(2))
+    return np.diff([0.0, *(math.erfc(-edge) / 2 for edge in edges), 1.0])

@@ -6,18 +6,17 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Bits, Decoded, Flags, Floats, Integers, as_frames
+from .arrays import Bits, Decoded, Flags, Floats, Integers, as_bits
 from .crc import Crc
-from .errors import InputError
 
 
 def polar_transform(bits: Bits) -> Bits:
     """u·F^⊗n along the last axis, in natural order. The transform is its own inverse."""
-    result = np.array(bits, np.uint8, order="C")
-    for stage in range(result.shape[-1].bit_length() - 1):
-        pairs = result.reshape(-1, 2, 1 << stage)
+    result = np.array(bits.T, np.uint8, order="C")  # a row a position: long runs to work on
+    for stage in range(len(result).bit_length() - 1):
+        pairs = result.reshape(len(result) >> stage + 1, 2, result[0].size << stage)
         pairs[:, 0] ^= pairs[:, 1]
-    return result
+    return np.ascontiguousarray(result.T)
 
 
 @dataclass(frozen=True)
@@ -46,13 +45,10 @@ class PolarCode:
 
     def encode(self, payload: ArrayLike) -> Bits:
         """Codewords, a row a frame."""
-        given = as_frames(payload, self.payload_bits, "payload bits")
-        if ((given != 0) & (given != 1)).any():
-            raise InputError("payload bits must be 0 or 1")
-        bits = given.astype(np.uint8)
-        source = np.zeros((len(bits), self.n), np.uint8)
-        source[:, self.mask] = np.hstack([bits, self.crc.parity(bits)])
-        return polar_transform(source)
+        bits = as_bits(payload, self.payload_bits, "payload bits")
+        source = np.zeros((self.n, len(bits)), np.uint8)
+        source[self.mask] = np.hstack([bits, self.crc.parity(bits)]).T
+        return polar_transform(source.T)
 
     def select(self, codewords: Bits, metrics: Floats | Integers) -> Decoded:
         """From each frame's list (frames, paths, n), the best path that passes the CRC.

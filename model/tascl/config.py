@@ -11,7 +11,8 @@ from .code import PolarCode
 from .construction import NR_MAX_LENGTH, gaussian_order, nr_order
 from .crc import Crc
 from .errors import InputError, check_choice, check_integer, check_number, check_power_of_two
-from .tree import DecoderSpec
+from .forks import allot
+from .tree import DecoderSpec, cut_tree
 
 MAX_N = 2048
 MAX_LIST = 32
@@ -22,7 +23,7 @@ MAX_LEAF = 64
 class Config:
     """A checked configuration; the defaults are `paper`. docs/configuration.md lists the fields.
 
-    Lanes and leaf sizes are upper bounds, which a short code lowers.
+    Lanes, leaf sizes and fused sizes are upper bounds, which a short code lowers.
     """
 
     n: int = 1024
@@ -39,11 +40,12 @@ class Config:
     policy: str = "drop-running"
 
     lanes_small: int = 256
-    lanes_large: int = 64
+    lanes_large: int = 32
     leaf_small: int = 64
     leaf_large: int = 32
-    rate1_forks: int = 2
-    parity_forks: int = 4
+    fuse_small: int = 8
+    fuse_large: int = 8
+    fork_gain: float = 2e-6
 
     llr_scale: float = 4.0
     channel_bits: int = 6
@@ -55,12 +57,16 @@ class Config:
 
     def __post_init__(self) -> None:
         self._check_code()
-        for name in ("list_small", "list_large", "rate1_forks", "parity_forks"):
+        for name in ("list_small", "list_large"):
             check_integer(name, getattr(self, name), 1, MAX_LIST)
         for name in ("lanes_small", "lanes_large"):
             check_power_of_two(name, getattr(self, name), 4, MAX_N // 2)
         for name in ("leaf_small", "leaf_large"):
             check_power_of_two(name, getattr(self, name), 2, MAX_LEAF)
+        for name in ("fuse_small", "fuse_large"):
+            if (value := getattr(self, name)) != 0 or type(value) is not int:
+                check_power_of_two(f"{name}, unless 0,", value, 2, MAX_LEAF)
+        check_number("fork_gain", self.fork_gain, 0, 1)
         if self.beta is not None:
             object.__setattr__(self, "beta", None if self.beta == "auto" else parse_beta(self.beta))
         check_integer("zeta", self.zeta, 0, MAX_ZETA)
@@ -98,6 +104,10 @@ class Config:
             raise InputError(f"{len(seen)} information positions are given, but k is {self.k}")
         object.__setattr__(self, "information", tuple(sorted(seen)))
 
+    def __str__(self) -> str:
+        lists = f"L = {self.list_small}/{self.list_large}"
+        return f"({self.n}, {self.k}, {self.crc}), {lists}, ζ = {self.zeta}, {self.policy}"
+
     def replace(self, **changes: Any) -> "Config":
         for name in changes:
             check_choice("setting", name, self.__dataclass_fields__)
@@ -116,30 +126,34 @@ class Config:
 
     @cached_property
     def small(self) -> DecoderSpec:
-        return self._decoder(self.list_small, self.lanes_small, self.leaf_small)
+        return self._decoder(self.list_small, self.lanes_small, self.leaf_small, self.fuse_small)
 
     @cached_property
     def large(self) -> DecoderSpec:
-        return self._decoder(self.list_large, self.lanes_large, self.leaf_large)
+        return self._decoder(self.list_large, self.lanes_large, self.leaf_large, self.fuse_large)
 
     @property
     def beat_lanes(self) -> int:
         """LLRs in an input beat."""
         return min(self.input_lanes, self.n // 2)
 
-    def require_crc(self) -> None:
+    def require_crc(self, hint: str = "") -> None:
         if not self.code.crc.bits:
-            raise InputError("two-stage decoding needs a CRC, to tell which frames to decode again")
+            raise InputError(
+                f"two-stage decoding needs a CRC, to tell which frames to decode again{hint}"
+            )
 
-    def _decoder(self, list_size: int, lanes: int, leaf_size: int) -> DecoderSpec:
+    def _decoder(self, list_size: int, lanes: int, leaf_size: int, fuse: int) -> DecoderSpec:
         lanes = min(lanes, self.n // 2)
+        leaf_size = min(leaf_size, lanes)
+        leaves = cut_tree(self.code, leaf_size, list_size)
         return DecoderSpec(
             code=self.code,
             list_size=list_size,
+            leaves=allot(leaves, self.fork_gain, self.llr_scale, self.channel_bits, self.llr_bits),
             lanes=lanes,
-            leaf_size=min(leaf_size, lanes),
-            rate1_forks=self.rate1_forks,
-            parity_forks=self.parity_forks,
+            leaf_size=leaf_size,
+            fuse=min(fuse, leaf_size),
             channel_bits=self.channel_bits,
             llr_bits=self.llr_bits,
             metric_bits=self.metric_bits,
@@ -148,7 +162,7 @@ class Config:
 
 NAMED = {
     "paper": Config(),
-    "fast": Config(list_small=2, lanes_small=128, leaf_small=32, beta=None),
+    "fast": Config(list_small=2, fuse_small=64, beta=None),
     "small": Config(
         n=128,
         k=64,
@@ -166,9 +180,11 @@ NAMED = {
         list_large=8,
         beta=None,
         lanes_small=64,
-        lanes_large=16,
+        lanes_large=8,
         leaf_small=16,
-        leaf_large=16,
+        leaf_large=8,
+        fuse_small=0,
+        fuse_large=0,
         input_lanes=8,
         output_bytes=1,
     ),

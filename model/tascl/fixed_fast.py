@@ -1,8 +1,9 @@
 """`fixed_plain`, compiled with Numba and bit-exact to it.
 
-Every array has a row a position and a vector lane a path; for SC a lane is a frame instead. Bits
-are 0 or -1. Stage s of the LLR tree lives in rows [2**s, 2**(s+1)). A fork moves no LLRs: they
-are permuted as they are next read.
+Every array has a row a position and a vector lane a path. A frame takes `group` lanes, the next
+power of two from its list size, so shorter lists decode several frames at once. Bits are 0 or -1.
+Stage s of the LLR tree lives in rows [2**s, 2**(s+1)). A fork moves no LLRs: they are permuted as
+they are next read.
 """
 
 from functools import lru_cache
@@ -32,7 +33,8 @@ def decode(spec: DecoderSpec, llrs: ArrayLike) -> Decoded:
     payload = np.empty((len(frames), spec.code.payload_bits), np.uint8)
     crc_ok = np.empty(len(frames), np.bool_)
     limits = full_scale(spec.llr_bits), (1 << spec.metric_bits) - 1
-    _decode(frames, *_tables(spec), spec.list_size, *limits, payload, crc_ok)
+    group = 1 << (spec.list_size - 1).bit_length()
+    _decode(frames, *_tables(spec), spec.list_size, group, *limits, payload, crc_ok)
     return Decoded(payload, crc_ok)
 
 
@@ -62,18 +64,25 @@ def _exchange(keys: Vector, partner: int, upper: int) -> Vector:
 
 
 @_inlined
-def _best_half(first: Vector, second: Vector) -> Vector:
-    """The smaller half of two vectors of keys, in rising order: a bitonic network."""
+def _follow(row: Vector, origin: Vector, group: int) -> Vector:
+    return row if group == 1 else permute(row, origin)
+
+
+@_inlined
+def _best_half(first: Vector, second: Vector, group: int) -> Vector:
+    """In each group of lanes, the smaller half of two sets of keys, rising: a bitonic network."""
     for level in range(5):
-        first = _exchange(first, (2 << level) - 1, 1 << level)
-        second = _exchange(second, (2 << level) - 1, 1 << level)
-        for step in range(level):
-            distance = 1 << (level - 1 - step)
-            first = _exchange(first, distance, distance)
-            second = _exchange(second, distance, distance)
-    keys = min(first, permute(second, lane_numbers() ^ (WIDTH - 1)))
+        if 1 << level < group:
+            first = _exchange(first, (2 << level) - 1, 1 << level)
+            second = _exchange(second, (2 << level) - 1, 1 << level)
+            for step in range(level):
+                distance = 1 << (level - 1 - step)
+                first = _exchange(first, distance, distance)
+                second = _exchange(second, distance, distance)
+    keys = min(first, permute(second, lane_numbers() ^ (group - 1)))
     for step in range(5):
-        keys = _exchange(keys, 16 >> step, 16 >> step)
+        if 16 >> step < group:
+            keys = _exchange(keys, 16 >> step, 16 >> step)
     return keys
 
 
@@ -113,6 +122,7 @@ def _open(llr: Integers, size: int, kind: int, forks: int, weakest: Integers) ->
 def _walk(
     leaves: Integers,
     list_size: int,
+    group: int,
     limit: int,
     ceiling: int,
     llr: Integers,
@@ -122,6 +132,7 @@ def _walk(
     """Decode the tree whose top stage is in `llr` into `word`. Returns the paths' metrics."""
     weakest, picks, firsts = work[:65], work[65:129], work[129:]
     lane = lane_numbers()
+    rank, leader = lane & (group - 1), lane & -group
     paths, metric, origin, top = 1, splat(0), lane, int(np.log2(len(word)) + 0.5)
     for leaf in range(len(leaves)):
         position, stage = leaves[leaf, 0], leaves[leaf, 1]
@@ -132,8 +143,8 @@ def _walk(
             width = 1 << top
             store(firsts, top, origin)
             for i in range(width):
-                a = permute(load(llr, 2 * width + i), origin)
-                b = permute(load(llr, 3 * width + i), origin)
+                a = _follow(load(llr, 2 * width + i), origin, group)
+                b = _follow(load(llr, 3 * width + i), origin, group)
                 total = where(load(word, position - width + i), b - a, b + a)
                 store(llr, width + i, max(min(total, limit), -limit))
         for level in range(top - 1, stage - 1, -1):
@@ -155,8 +166,9 @@ def _walk(
                 cost = where(toggled, cost - anchor, cost + anchor)
             other = min(metric + min(cost, ceiling), ceiling)
             keys = _best_half(
-                where(lane < paths, (metric - _BIAS) << _INDEX_BITS | lane, _LAST_KEY),
-                where(lane < paths, (other - _BIAS) << _INDEX_BITS | lane + WIDTH, _LAST_KEY),
+                where(rank < paths, (metric - _BIAS) << _INDEX_BITS | lane, _LAST_KEY),
+                where(rank < paths, (other - _BIAS) << _INDEX_BITS | lane + WIDTH, _LAST_KEY),
+                group,
             )
             store(picks, fork, keys)
             metric = (keys >> _INDEX_BITS) + _BIAS
@@ -164,7 +176,7 @@ def _walk(
             toggled = permute(toggled, keys & (WIDTH - 1)) ^ ((keys & WIDTH) > 0)
             paths = min(2 * paths, list_size)
         if forks:
-            metric = metric - permute(metric, splat(0))
+            metric = metric - permute(metric, leader)
 
         if kind in (_RATE0, _REPETITION):
             for i in range(size):
@@ -173,9 +185,8 @@ def _walk(
             anchor = permute(load(weakest, 0), origin) & _INDEX_MASK
             anchor = where(toggled & -(kind == _PARITY), anchor, -1)
             for i in range(size):
-                store(
-                    word, position + i, (permute(load(llr, size + i), origin) < 0) ^ (anchor == i)
-                )
+                hard = _follow(load(llr, size + i), origin, group) < 0
+                store(word, position + i, hard ^ (anchor == i))
             ancestor = lane
             for fork in range(forks - 1, -1, -1):
                 keys = permute(load(picks, fork), ancestor)
@@ -190,10 +201,10 @@ def _walk(
         while position >> top & 1:
             width = 1 << top
             for row in range(end - 2 * width, end - width):
-                store(word, row, permute(load(word, row), origin) ^ load(word, row + width))
+                store(word, row, _follow(load(word, row), origin, group) ^ load(word, row + width))
             origin = permute(load(firsts, top), origin)
             top += 1
-    return where(lane < paths, metric, _LAST_KEY)
+    return where(rank < paths, metric, _LAST_KEY)
 
 
 @_compiled
@@ -203,6 +214,7 @@ def _decode(
     information: Integers,
     checks: Integers,
     list_size: int,
+    group: int,
     limit: int,
     ceiling: int,
     payload: Bits,
@@ -210,17 +222,21 @@ def _decode(
 ) -> None:
     n = frames.shape[1]
     llr, word, work, final = _rows(2 * n), _rows(n), _rows(144), _rows(2)
-    group = WIDTH if list_size == 1 else 1
-    for first in range(0, len(frames), group):
-        count = min(group, len(frames) - first)
-        if list_size == 1:
-            for i in range(n):
-                for lane in range(count):
-                    llr[n + i, lane] = frames[first + lane, i]
-        else:
+    for first in range(0, len(frames), WIDTH // group):
+        count = min(WIDTH // group, len(frames) - first)
+        if group == WIDTH:
             for i in range(n):
                 store(llr, n + i, splat(frames[first, i]))
-        metric = _walk(leaves, list_size, limit, ceiling, llr, word, work)
+        else:
+            top, batch = llr[n:], frames[first:]
+            for i in range(n):
+                for frame in range(count):
+                    top[i, frame] = batch[frame, i]
+            if group > 1:
+                owner = lane_numbers() >> int(np.log2(group) + 0.5)
+                for i in range(n):
+                    store(top, i, permute(load(top, i), owner))
+        metric = _walk(leaves, list_size, group, limit, ceiling, llr, word, work)
 
         width = 1
         while width < n:
@@ -237,7 +253,8 @@ def _decode(
         store(final, 1, metric | where(passes, 0, 1 << 14))
 
         for frame in range(count):
-            lane = frame if list_size == 1 else int(np.argmin(final[1]))
+            lane = frame * group + int(np.argmin(final[1, frame * group : (frame + 1) * group]))
             crc_ok[first + frame] = final[0, lane] != 0
-            for i in range(payload.shape[1]):
-                payload[first + frame, i] = word[np.uint64(information[i]), np.uint64(lane)] & 1
+            bits = payload[first + frame]
+            for i in range(len(bits)):
+                bits[i] = word[np.uint64(information[i]), np.uint64(lane)] & 1

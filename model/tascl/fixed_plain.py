@@ -6,10 +6,10 @@ Every sort is stable, which is the one rule for ties: the lower index wins.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .arrays import Bits, Decoded, Flags, Integers, as_frames
+from .arrays import Bits, Decoded, Integers, as_frames
 from .channel import full_scale
 from .errors import InputError
-from .tree import DecoderSpec, Kind
+from .tree import DecoderSpec, Kind, Leaf
 
 
 def f(a: Integers, b: Integers) -> Integers:
@@ -38,22 +38,25 @@ def decode(spec: DecoderSpec, llrs: ArrayLike) -> Decoded:
 def decode_list(spec: DecoderSpec, frame: Integers) -> tuple[Bits, Integers]:
     """One frame's final list: codewords and metrics."""
     root = frame[None].astype(np.int64)
-    codewords, metrics, _ = _subtree(spec, root, np.zeros(1, np.int64), spec.code.mask)
+    codewords, metrics, _ = _subtree(spec, root, np.zeros(1, np.int64), list(spec.leaves))
     return codewords, metrics
 
 
 def _subtree(
-    spec: DecoderSpec, llr: Integers, metric: Integers, mask: Flags
+    spec: DecoderSpec, llr: Integers, metric: Integers, leaves: list[Leaf]
 ) -> tuple[Bits, Integers, Integers]:
-    """A row a path. Returns the survivors' codewords, their metrics and their incoming rows."""
-    kind = spec.kind_of(mask)
-    if kind is not None:
-        return _leaf(spec, llr, metric, kind, spec.forks_of(mask))
-    half = len(mask) // 2
+    """A row a path. Returns the survivors' codewords, their metrics and their incoming rows.
+
+    The subtree's own leaves are taken off the front of `leaves`.
+    """
+    if llr.shape[1] == 1 << leaves[0].stage:
+        leaf = leaves.pop(0)
+        return _leaf(spec, llr, metric, leaf.kind, leaf.forks)
+    half = llr.shape[1] // 2
     a, b = llr[:, :half], llr[:, half:]
-    left, metric, first = _subtree(spec, f(a, b), metric, mask[:half])
+    left, metric, first = _subtree(spec, f(a, b), metric, leaves)
     variable = g(a[first], b[first], left, spec.llr_bits)
-    right, metric, second = _subtree(spec, variable, metric, mask[half:])
+    right, metric, second = _subtree(spec, variable, metric, leaves)
     return np.hstack([left[second] ^ right, right]), metric, first[second]
 
 

@@ -3,6 +3,7 @@
 `rtl/decoder/tascl_sequencer.v` reads the same fields; docs/architecture.md explains them.
 """
 
+from collections import Counter
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 
@@ -23,11 +24,19 @@ class Instruction:
     kind: int = _bits(2)
     compute: int = _bits(1)
     g: int = _bits(1)  # else f
-    open: int = _bits(1)  # list only: take each path's most likely codeword
+    open: int = _bits(1)  # find each path's most likely codeword
     anchor: int = _bits(1)  # list only: repair a parity leaf at its weakest position
     fork: int = _bits(1)  # list only: double the list and prune it
     close: int = _bits(1)  # hand the leaf's information bits to the CRC and the traceback
     chunk: int = _bits(8)  # which group of `lanes` LLRs
+    fused: int = _bits(1)  # go on to the f of the result, in the same cycle
+
+    @property
+    def operation(self) -> str:
+        if self.compute:
+            return ("g" if self.g else "f") + " + f" * self.fused
+        names = [name for name in ("open", "anchor", "fork") if getattr(self, name)]
+        return " + ".join(names) or "finish"
 
     @property
     def word(self) -> int:
@@ -50,9 +59,13 @@ class Program:
         """The leaves that carry information: a traceback step each."""
         return sum(step.close for step in self.instructions)
 
+    def profile(self) -> dict[str, int]:
+        """Cycles by what they do. A leaf's last step rides on the next g, and is not counted."""
+        return dict(Counter(step.operation for step in self.instructions))
+
     def to_hex(self) -> str:
         """The text that `$readmemh` loads."""
-        return "".join(f"{step.word:07x}\n" for step in self.instructions)
+        return "".join(f"{step.word:08x}\n" for step in self.instructions)
 
 
 @lru_cache(maxsize=32)
@@ -72,12 +85,15 @@ def compile_program(spec: DecoderSpec) -> Program:
     def subtree(position: int, stage: int) -> Instruction:
         """Emit a subtree, but for the step that ends its last leaf: that rides on the next g."""
         if (position, stage) in leaves:
-            *own_steps, ending = _leaf_steps(leaves[position, stage], spec.list_size)
+            *own_steps, ending = _leaf_steps(leaves[position, stage], spec)
             steps.extend(own_steps)
             return ending
         stage -= 1
         if needs_llrs(position, stage):
-            steps.extend(Instruction(compute=1, stage=stage, chunk=c) for c in chunks(stage))
+            if spec.fuse and stage < lane_stage and steps and not steps[-1].fused:
+                steps[-1] = replace(steps[-1], fused=1)
+            else:
+                steps.extend(Instruction(compute=1, stage=stage, chunk=c) for c in chunks(stage))
             ending = subtree(position, stage)
         else:
             ending = Instruction(kind=Kind.RATE0, leaf_stage=stage)
@@ -96,12 +112,16 @@ def compile_program(spec: DecoderSpec) -> Program:
     return Program(tuple(steps))
 
 
-def _leaf_steps(leaf: Leaf, list_size: int) -> list[Instruction]:
+def _leaf_steps(leaf: Leaf, spec: DecoderSpec) -> list[Instruction]:
     base = Instruction(kind=leaf.kind, leaf_stage=leaf.stage)
+    opening, closing = replace(base, open=1), replace(base, close=1)
+    quick = 1 << leaf.stage <= spec.fuse
     if leaf.kind is Kind.RATE0:
-        return [replace(base, open=int(list_size > 1))]
-    if list_size == 1:
-        return [replace(base, close=1)]
-    anchor = [replace(base, anchor=1)] if leaf.kind is Kind.PARITY else []
+        return [opening if spec.list_size > 1 else base]
+    if spec.list_size == 1:
+        return [closing] if quick or leaf.kind is Kind.RATE1 else [opening, closing]
     forks = [replace(base, fork=1)] * leaf.forks
-    return [replace(base, open=1), *anchor, *forks, replace(base, close=1)]
+    if quick:
+        return [replace(opening, fork=1), *forks[1:], closing]
+    anchor = [replace(base, anchor=1)] if leaf.kind is Kind.PARITY else []
+    return [opening, *anchor, *forks, closing]

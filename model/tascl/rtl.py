@@ -1,6 +1,7 @@
 """What the Verilog needs from a configuration: its sources, its parameters and its two tables."""
 
 import os
+from math import ceil
 from pathlib import Path
 
 from .config import Config
@@ -49,6 +50,7 @@ def stage_parameters(spec: DecoderSpec, prefix: str = "") -> Parameters:
         f"{prefix}LIST": spec.list_size,
         f"{prefix}LANES": spec.lanes,
         f"{prefix}LEAF": spec.leaf_size,
+        f"{prefix}FUSE": spec.fuse,
         f"{prefix}STEPS": program.cycles,
         f"{prefix}RECORDS": program.records,
     }
@@ -74,3 +76,12 @@ def tables(config: Config) -> dict[str, str]:
         "tascl_small.hex": compile_program(config.small).to_hex(),
         "tascl_large.hex": compile_program(config.large).to_hex(),
     }
+
+
+def buffer_bits(config: Config) -> int:
+    """The bits of the LLR buffer and the reorder buffer's payloads, as `tascl_top` sizes them."""
+    timing = Timing.of(config)
+    verdict, period = timing.verdict_delay - 2, timing.frame_period
+    frames = config.zeta + 2 + ceil(verdict / period)
+    results = 2 + (verdict + timing.output_delay) // period
+    return frames * config.n * config.channel_bits + 2 * results * config.code.payload_bits

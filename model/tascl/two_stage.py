@@ -1,16 +1,19 @@
 """The whole core as a model: both fixed-point decoders on the timeline."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntFlag
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import fixed_fast
-from .arrays import Bits, as_frames
+from .arrays import Bits, Decoded, Flags, as_frames
 from .config import Config
 from .timeline import Fate, Timeline
 from .timing import Timing
+from .tree import DecoderSpec
 
 
 class Status(IntFlag):
@@ -53,6 +56,32 @@ class Outcome:
         return Status.LARGE | Status.OK if self.large_ok else Status.LARGE
 
 
+def status_alone(decoded: Decoded, frames: NDArray[Any]) -> Bits:
+    """The status of each frame when one decoder works by itself."""
+    return np.where(frames.any(axis=1), decoded.crc_ok, int(Status.ERASED)).astype(np.uint8)
+
+
+class Attempts(NamedTuple):
+    """A batch as it would leave a core that never overflowed."""
+
+    small: Decoded
+    final: Decoded  # the large decoder's result where the small one failed
+    erased: Flags
+
+
+def attempt(
+    config: Config,
+    llrs: ArrayLike,
+    decode: Callable[[DecoderSpec, NDArray[Any]], Decoded] = fixed_fast.decode,
+) -> Attempts:
+    frames = as_frames(llrs, config.n, "LLRs")
+    small = decode(config.small, frames)
+    final, failed = Decoded(small.payload.copy(), small.crc_ok.copy()), ~small.crc_ok
+    if failed.any():
+        final.payload[failed], final.crc_ok[failed] = decode(config.large, frames[failed])
+    return Attempts(small, final, ~frames.any(axis=1))
+
+
 class TwoStage:
     """The core's state between resets."""
 
@@ -62,13 +91,15 @@ class TwoStage:
 
     def push(self, llrs: ArrayLike, last_beat: int | None = None) -> Outcome:
         """One frame of integer LLRs; see `Timeline.arrive` for `last_beat`."""
-        frame = as_frames(llrs, self._config.n, "LLRs")
-        small = fixed_fast.decode(self._config.small, frame)
-        fate = self._timeline.arrive(not small.crc_ok[0], last_beat)
+        return self.admit(attempt(self._config, llrs), 0, last_beat)
+
+    def admit(self, attempts: Attempts, row: int, last_beat: int | None = None) -> Outcome:
+        """The same, for a frame that was decoded as part of a batch."""
+        small, final, erased = attempts
+        fate = self._timeline.arrive(not small.crc_ok[row], last_beat)
         if not fate.small_failed:
-            return Outcome(fate, small.payload[0], erased=not frame.any())
-        large = fixed_fast.decode(self._config.large, frame)
-        return Outcome(fate, small.payload[0], large.payload[0], bool(large.crc_ok[0]))
+            return Outcome(fate, small.payload[row], erased=bool(erased[row]))
+        return Outcome(fate, small.payload[row], final.payload[row], bool(final.crc_ok[row]))
 
     def push_malformed(self, last_beat: int | None = None) -> Outcome:
         """A frame of the wrong length: it takes a frame's time, and gives a payload of zeros."""

@@ -37,7 +37,7 @@ def test_sionna_vectors(shared, exact, matches):
 @pytest.mark.parametrize("list_size", [1, 2, 8, 32])
 @pytest.mark.parametrize("shuffled", [False, True])
 def test_special_nodes_with_every_fork_are_textbook_scl(list_size, shuffled, rng):
-    config = SMALL.replace(list_large=list_size, rate1_forks=32, parity_forks=32)
+    config = SMALL.replace(list_large=list_size, fork_gain=0)
     if shuffled:
         config = config.replace(information=rng.permutation(128)[:64].tolist())
     # Wide, finely quantised words: nothing saturates, and ties are most unlikely.

@@ -51,36 +51,42 @@ module tascl_crc_select #(
     // (remainder · x**count + bits) modulo the polynomial. A valid word leaves 0.
     function automatic [R-1:0] advance(input [R-1:0] remainder, input [LEAF_SIZE-1:0] bits,
                              input [$clog2(LEAF_SIZE):0] count);
-        reg [R+LEAF_SIZE-1:0] long;
+        /* verilator no_inline_task */
+        reg [R+LEAF_SIZE-1:0] wide;
         integer i;
         begin
-            long = {{LEAF_SIZE{1'b0}}, remainder} << count;
+            wide = {{LEAF_SIZE{1'b0}}, remainder} << count;
             for (i = 0; i < LEAF_SIZE; i = i + 1)
-                long[i] = long[i] ^ bits[LEAF_SIZE-1-i];
-            advance = long[R-1:0];
+                wide[i] = wide[i] ^ bits[LEAF_SIZE-1-i];
+            advance = wide[R-1:0];
             for (i = 0; i < LEAF_SIZE; i = i + 1)
-                advance = advance ^ (POWERS[i*R +: R] & {R{long[R+i]}});
+                advance = advance ^ (POWERS[i*R +: R] & {R{wide[R+i]}});
         end
     endfunction
 
-    wire [R-1:0]                  remainders [0:LIST_SIZE-1];
+    wire [LIST_SIZE*R-1:0]        remainders;
     wire [LIST_SIZE*KEY_BITS-1:0] keys;
 
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
-            reg [R-1:0]           remainder;
-            reg [METRIC_BITS-1:0] metric;
+            reg  [R-1:0]           remainder;
+            reg  [METRIC_BITS-1:0] metric;
+            wire [R-1:0]           inherited;
 
-            assign remainders[p] = remainder;
+            tascl_select #(.COUNT(LIST_SIZE), .WIDTH(R), .INDEX_BITS(PATH_BITS)) u_remainder (
+                .enable(record), .words(remainders), .index(record_origin[p*PATH_BITS +: PATH_BITS]),
+                .word(inherited)
+            );
+
+            assign remainders[p*R +: R] = remainder;
             assign keys[p*KEY_BITS +: KEY_BITS] = {CRC_BITS > 0 && |remainder, metric};
 
             always @(posedge clk) begin
                 if (first)
                     remainder <= 0;
                 else if (record)
-                    remainder <= advance(remainders[record_origin[p*PATH_BITS +: PATH_BITS]],
-                                         record_bits[p*LEAF_SIZE +: LEAF_SIZE], record_count);
+                    remainder <= advance(inherited, record_bits[p*LEAF_SIZE +: LEAF_SIZE], record_count);
                 if (last) metric <= metrics[p*METRIC_BITS +: METRIC_BITS];
             end
         end

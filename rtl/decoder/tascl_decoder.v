@@ -14,6 +14,7 @@ module tascl_decoder #(
     parameter        LIST_SIZE    = 2,
     parameter        LANES        = 4,    // processing elements a path
     parameter        LEAF_SIZE    = 4,    // the largest special node
+    parameter        FUSE         = 2,    // the largest that shares a cycle; 0: nothing is fused
     parameter        CHANNEL_BITS = 6,
     parameter        LLR_BITS     = 7,
     parameter        METRIC_BITS  = 8,
@@ -50,7 +51,7 @@ module tascl_decoder #(
 
     wire                ahead_compute;
     wire [3:0]          ahead_stage, ahead_merge_stage, stage, leaf_stage;
-    wire                first, last, compute, do_g;
+    wire                first, last, compute, do_g, fused;
     wire                leaf_open, leaf_anchor, leaf_fork, leaf_close;
     wire                is_rate0, is_repetition, is_parity;
     wire [TAG_BITS-1:0] tag;
@@ -59,8 +60,8 @@ module tascl_decoder #(
         .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
         .ahead_compute(ahead_compute), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
         .ahead_merge_stage(ahead_merge_stage),
-        .first(first), .last(last), .tag(tag), .compute(compute), .do_g(do_g), .stage(stage),
-        .leaf_open(leaf_open), .leaf_anchor(leaf_anchor), .leaf_fork(leaf_fork),
+        .first(first), .last(last), .tag(tag), .compute(compute), .do_g(do_g), .fused(fused),
+        .stage(stage), .leaf_open(leaf_open), .leaf_anchor(leaf_anchor), .leaf_fork(leaf_fork),
         .leaf_close(leaf_close), .leaf_stage(leaf_stage),
         .is_rate0(is_rate0), .is_repetition(is_repetition), .is_parity(is_parity)
     );
@@ -77,11 +78,11 @@ module tascl_decoder #(
     wire [LEAF_SIZE-1:0] present   = ~({LEAF_SIZE{1'b1}} << leaf_size);
 
     tascl_llr_tree #(
-        .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE),
+        .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .CAN_FUSE(FUSE),
         .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .PATH_BITS(PATH_BITS)
     ) u_llrs (
         .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
-        .compute(compute), .do_g(do_g), .stage(stage),
+        .compute(compute), .do_g(do_g), .fused(fused), .stage(stage),
         .channel_low(channel_low), .channel_high(channel_high),
         .holder(llr_holder), .sums(sums), .leaf_llrs(leaf_llrs)
     );
@@ -96,16 +97,17 @@ module tascl_decoder #(
 
     generate
         if (LIST_SIZE == 1) begin : g_sc
-            tascl_sc_leaf #(.LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS)) u_leaf (
-                .decide(leaf_close), .is_repetition(is_repetition), .is_parity(is_parity),
+            tascl_sc_leaf #(.LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE), .LLR_BITS(LLR_BITS)) u_leaf (
+                .clk(clk), .leaf_open(leaf_open), .leaf_close(leaf_close),
+                .is_repetition(is_repetition), .is_parity(is_parity),
                 .present(present), .llrs(leaf_llrs), .bits(leaf_bits)
             );
 
             assign {origin, llr_holder, sum_holder, metrics} = 0;
-            wire unused = &{leaf_open, leaf_anchor, leaf_fork, is_rate0};
+            wire unused = &{leaf_anchor, leaf_fork, is_rate0};
         end else begin : g_list
             tascl_list_leaf #(
-                .LIST_SIZE(LIST_SIZE), .LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS),
+                .LIST_SIZE(LIST_SIZE), .LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE), .LLR_BITS(LLR_BITS),
                 .METRIC_BITS(METRIC_BITS), .PATH_BITS(PATH_BITS)
             ) u_leaf (
                 .clk(clk), .first(first), .leaf_open(leaf_open), .leaf_anchor(leaf_anchor),
@@ -115,7 +117,7 @@ module tascl_decoder #(
             );
 
             tascl_pointers #(.N(N), .LIST_SIZE(LIST_SIZE), .PATH_BITS(PATH_BITS)) u_pointers (
-                .clk(clk), .ahead_merge_stage(ahead_merge_stage), .compute(compute),
+                .clk(clk), .ahead_merge_stage(ahead_merge_stage), .compute(compute), .fused(fused),
                 .stage(stage), .origin(origin), .llr_holder(llr_holder), .sum_holder(sum_holder)
             );
         end
@@ -123,6 +125,7 @@ module tascl_decoder #(
 
     // A leaf's source bits, the last one on top. Its frozen bits come first, and come out as 0.
     function automatic [LEAF_SIZE-1:0] source_bits(input [LEAF_SIZE-1:0] codeword, input [3:0] of_stage);
+        /* verilator no_inline_task */
         reg [LEAF_SIZE-1:0] bits, lower;
         integer s;
         begin

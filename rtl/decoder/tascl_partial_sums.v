@@ -43,6 +43,7 @@ module tascl_partial_sums #(
     // Join the leaf's codeword to its left siblings, as far as g's stage or a whole word.
     function automatic [LANES-1:0] climb(input [LEAF_SIZE-1:0] leaf, input [LANES-1:0] siblings,
                                input [3:0] from_stage, input [3:0] to_stage);
+        /* verilator no_inline_task */
         integer s;
         begin
             climb = 0;
@@ -56,6 +57,7 @@ module tascl_partial_sums #(
 
     function automatic [LANES-1:0] to_store(input [LANES-1:0] made, input [LANES-1:0] siblings,
                                   input [3:0] of_stage);
+        /* verilator no_inline_task */
         integer s;
         begin
             to_store = made;
@@ -81,7 +83,7 @@ module tascl_partial_sums #(
         write_address  <= stage_words | chunk;
     end
 
-    wire [LANES-1:0] shared [0:LIST_SIZE-1];
+    wire [LIST_SIZE*LANES-1:0] shared;
 
     genvar p;
     generate
@@ -90,11 +92,16 @@ module tascl_partial_sums #(
             reg [LANES-1:0] made;
 
             wire [LEAF_SIZE-1:0] leaf      = leaf_bits[p*LEAF_SIZE +: LEAF_SIZE];
-            wire [LANES-1:0]     inherited = shared[holder[p*PATH_BITS +: PATH_BITS]];
+            wire [LANES-1:0]     inherited;
             wire [LANES-1:0]     own       = memory[own_address];
 
-            assign shared[p] = memory[shared_address];
-            assign sums[p*LANES +: LANES] = made;
+            tascl_select #(.COUNT(LIST_SIZE), .WIDTH(LANES), .INDEX_BITS(PATH_BITS)) u_shared (
+                .enable(do_g), .words(shared), .index(holder[p*PATH_BITS +: PATH_BITS]),
+                .word(inherited)
+            );
+
+            assign shared[p*LANES +: LANES] = memory[shared_address];
+            assign sums[p*LANES +: LANES]   = made;
 
             always @* begin
                 if (!do_g)      made = 0;

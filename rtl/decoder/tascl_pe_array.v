@@ -19,10 +19,11 @@ module tascl_pe_array #(
 
     localparam SIGN = LLR_BITS - 1;
 
-    function automatic [LLR_BITS*LANES-1:0] compute(
+    function automatic [LLR_BITS*LANES-1:0] f_or_g(
         input is_g, input [LLR_BITS*LANES-1:0] first, input [LLR_BITS*LANES-1:0] second,
         input [LANES-1:0] negate
     );
+        /* verilator no_inline_task */
         reg [LANES-1:0] x, y, x_larger, larger, smaller, differ, subtract, carry;
         integer i;
         begin
@@ -42,23 +43,23 @@ module tascl_pe_array #(
                 y       = second[i*LANES +: LANES];
                 larger  = x & x_larger | y & ~x_larger;
                 smaller = y & x_larger | x & ~x_larger;
-                compute[i*LANES +: LANES] = is_g ? x ^ y ^ carry : smaller;
+                f_or_g[i*LANES +: LANES] = is_g ? x ^ y ^ carry : smaller;
                 carry   = smaller & carry | (larger ^ subtract) & (smaller | carry);
             end
 
             if (is_g) begin
                 // Only a sum can carry out, and it saturates.
                 for (i = 0; i < SIGN; i = i + 1)
-                    compute[i*LANES +: LANES] = compute[i*LANES +: LANES] | carry;
-                compute[SIGN*LANES +: LANES] = second[SIGN*LANES +: LANES] ^ subtract & x_larger;
+                    f_or_g[i*LANES +: LANES] = f_or_g[i*LANES +: LANES] | carry;
+                f_or_g[SIGN*LANES +: LANES] = second[SIGN*LANES +: LANES] ^ subtract & x_larger;
             end else begin
-                compute[SIGN*LANES +: LANES] = differ;
+                f_or_g[SIGN*LANES +: LANES] = differ;
             end
         end
     endfunction
 
     always @* begin
-        if (enable) result = compute(do_g, a, b, sums);
+        if (enable) result = f_or_g(do_g, a, b, sums);
         else        result = 0;
     end
 

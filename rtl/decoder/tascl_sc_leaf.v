@@ -1,12 +1,17 @@
-// Fast SC's decision on a leaf: its most likely codeword. Combinational, so that the decision and
-// the g that uses it share a cycle. `bits` is 0 for a rate-0 leaf and beyond the leaf's size.
+// Fast SC's decision on a leaf. `bits` is 0 unless `leaf_close`, and beyond the leaf's size.
+//
+// A rate-1 leaf, and any leaf of up to FUSE bits, is decided in the cycle of the g that uses it.
+// A larger one is decided a cycle earlier, with `leaf_open`, which keeps the paths short.
 `default_nettype none
 
 module tascl_sc_leaf #(
     parameter LEAF_SIZE = 4,
+    parameter FUSE      = 2,
     parameter LLR_BITS  = 7
 ) (
-    input  wire                          decide,
+    input  wire                          clk,
+    input  wire                          leaf_open,
+    input  wire                          leaf_close,
     input  wire                          is_repetition,
     input  wire                          is_parity,
     input  wire [LEAF_SIZE-1:0]          present,
@@ -14,28 +19,49 @@ module tascl_sc_leaf #(
     output wire [LEAF_SIZE-1:0]          bits
 );
 
-    localparam SUM_BITS = LLR_BITS - 1 + $clog2(LEAF_SIZE);
+    localparam SIGN = LLR_BITS - 1;
 
-    wire [SUM_BITS-1:0]          against_zero, against_one;
-    wire [LEAF_SIZE-1:0]         hard;
-    wire [$clog2(LEAF_SIZE)-1:0] weakest;
-    wire [LLR_BITS-2:0]          unused;
+    function automatic [LEAF_SIZE-1:0] negative(input [LLR_BITS*LEAF_SIZE-1:0] planes);
+        integer i;
+        begin
+            negative = 0;
+            for (i = 0; i < SIGN; i = i + 1)
+                negative = negative | planes[i*LEAF_SIZE +: LEAF_SIZE];
+            negative = negative & planes[SIGN*LEAF_SIZE +: LEAF_SIZE];
+        end
+    endfunction
 
-    tascl_leaf_scan #(.LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)) u_scan (
-        .llrs        (llrs),
-        .present     (present),
-        .want_sums   (decide && is_repetition),
-        .against_zero(against_zero),
-        .against_one (against_one),
-        .want_weakest(decide && !is_repetition),
-        .hard        (hard),
-        .weakest     (weakest),
-        .magnitude   (unused)
-    );
+    wire                 searched = is_repetition || is_parity;
+    wire [LEAF_SIZE-1:0] quick, slow;
 
-    wire [LEAF_SIZE-1:0] repair = {{(LEAF_SIZE - 1){1'b0}}, is_parity && ^hard} << weakest;
+    assign bits = leaf_close && !searched ? negative(llrs) & present : quick | slow;
 
-    assign bits = against_one < against_zero ? present : hard ^ repair;
+    generate
+        if (FUSE > 0) begin : g_quick
+            tascl_sc_decide #(.LEAF_SIZE(LEAF_SIZE), .REACH(FUSE), .LLR_BITS(LLR_BITS)) u_decide (
+                .decide(leaf_close && searched && present >> FUSE == 0),
+                .is_repetition(is_repetition), .present(present), .llrs(llrs), .bits(quick)
+            );
+        end else begin : g_no_quick
+            assign quick = 0;
+        end
+
+        if (FUSE < LEAF_SIZE) begin : g_slow
+            wire [LEAF_SIZE-1:0] decided;
+            reg  [LEAF_SIZE-1:0] held;
+
+            tascl_sc_decide #(.LEAF_SIZE(LEAF_SIZE), .REACH(LEAF_SIZE), .LLR_BITS(LLR_BITS)) u_decide (
+                .decide(leaf_open),
+                .is_repetition(is_repetition), .present(present), .llrs(llrs), .bits(decided)
+            );
+
+            always @(posedge clk) held <= decided;
+            assign slow = held;
+        end else begin : g_no_slow
+            assign slow = 0;
+            wire unused = &{clk, leaf_open};
+        end
+    endgenerate
 
 endmodule
 

@@ -25,6 +25,7 @@ module tascl_sequencer #(
     output reg  [TAG_BITS-1:0] tag,
     output reg                 compute,            // an f or a g
     output reg                 do_g,
+    output reg                 fused,              // and an f of its result
     output reg  [3:0]          stage,
     output reg                 leaf_open,
     output reg                 leaf_anchor,
@@ -39,11 +40,11 @@ module tascl_sequencer #(
     localparam STEP_BITS = $clog2(STEPS);
     localparam integer LAST_STEP = STEPS - 1;
 
-    reg [27:0] steps [0:STEPS-1];
+    reg [28:0] steps [0:STEPS-1];
     initial $readmemh(PROGRAM, steps);
 
     reg [STEP_BITS-1:0] ahead_step;
-    reg [27:0]          ahead;
+    reg [28:0]          ahead;
     reg                 ahead_valid;
     reg [TAG_BITS-1:0]  ahead_tag;
     reg [1:0]           kind;
@@ -75,10 +76,10 @@ module tascl_sequencer #(
         kind       <= ahead[13:12];
         if (ahead_valid && !rst) begin
             {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, compute} <= ahead[19:14];
-            {first, last} <= {~|ahead_step, ahead_last};
+            {first, last, fused} <= {~|ahead_step, ahead_last, ahead[28]};
         end else begin
             {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, compute} <= 6'd0;
-            {first, last} <= 2'd0;
+            {first, last, fused} <= 3'd0;
         end
     end
 

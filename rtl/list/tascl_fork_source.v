@@ -2,7 +2,6 @@
 // weakest first, the positions to try flipping.
 //
 // This state stays in place while the list is pruned; survivors look it up by their origin.
-// A parity leaf flips two positions a fork: the next weakest, and the weakest, its anchor.
 `default_nettype none
 
 module tascl_fork_source #(
@@ -12,8 +11,7 @@ module tascl_fork_source #(
 ) (
     input  wire                          clk,
     input  wire                          leaf_open,
-    input  wire                          leaf_anchor,
-    input  wire                          leaf_fork,
+    input  wire                          advance,        // to the next weakest
     input  wire                          is_rate0,
     input  wire                          is_repetition,
     input  wire [LEAF_SIZE-1:0]          present,
@@ -22,32 +20,28 @@ module tascl_fork_source #(
     output wire [LEAF_SIZE-1:0]          likely,         // valid with leaf_open
     output wire [SUM_BITS-1:0]           penalty,        // likewise; before any parity repair
     output reg  [$clog2(LEAF_SIZE)-1:0]  place,          // of the next fork
-    output reg  [SUM_BITS-1:0]           cost,
-    output reg  [$clog2(LEAF_SIZE)-1:0]  anchor_place,
-    output reg  [LLR_BITS-2:0]           anchor_cost
+    output reg  [SUM_BITS-1:0]           cost
 );
 
     wire [SUM_BITS-1:0]          against_zero, against_one;
     wire [LEAF_SIZE-1:0]         hard;
-    wire [$clog2(LEAF_SIZE)-1:0] weakest;
-    wire [LLR_BITS-2:0]          magnitude;
+    wire [$clog2(LEAF_SIZE)-1:0] weakest, unused_place;
+    wire [LLR_BITS-2:0]          magnitude, unused_magnitude;
 
     reg  [LEAF_SIZE-1:0] untried;
 
     wire                 by_sums  = is_rate0 || is_repetition;
-    wire                 active   = leaf_open || leaf_anchor || leaf_fork;
+    wire                 active   = leaf_open || advance;
     wire [LEAF_SIZE-1:0] eligible = leaf_open ? present : untried;
 
-    tascl_leaf_scan #(.LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)) u_scan (
-        .llrs        (llrs),
-        .present     (eligible),
-        .want_sums   (leaf_open && by_sums),
-        .against_zero(against_zero),
-        .against_one (against_one),
-        .want_weakest(active && !by_sums),
-        .hard        (hard),
-        .weakest     (weakest),
-        .magnitude   (magnitude)
+    tascl_leaf_scan #(
+        .LEAF_SIZE(LEAF_SIZE), .REACH(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)
+    ) u_scan (
+        .llrs(llrs), .present(eligible),
+        .want_sums(leaf_open && !advance && by_sums),
+        .against_zero(against_zero), .against_one(against_one),
+        .want_weakest(active && !by_sums), .hard(hard), .weakest(weakest), .magnitude(magnitude),
+        .second_weakest(unused_place), .second_magnitude(unused_magnitude)
     );
 
     wire all_ones = is_repetition && against_one < against_zero;
@@ -62,10 +56,6 @@ module tascl_fork_source #(
             if (!is_repetition) cost <= {{(SUM_BITS - LLR_BITS + 1){1'b0}}, magnitude};
             else if (all_ones)  cost <= against_zero - against_one;
             else                cost <= against_one - against_zero;
-        end
-        if (leaf_anchor) begin
-            anchor_place <= place;
-            anchor_cost  <= cost[LLR_BITS-2:0];
         end
     end
 

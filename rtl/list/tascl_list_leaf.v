@@ -1,13 +1,13 @@
-// List management: each path's metric and leaf codeword, and one fork and pruning a cycle.
+// List management: one fork and pruning a cycle, among the rows of tascl_list_path.
 //
-// Metrics are unsigned and saturate; closing a leaf subtracts the best from all. A fork leaves the
-// paths sorted, and on a tie an unchanged path goes before a flipped one. Until the list has grown,
-// its spare rows are clones marked `dead`, which sort last.
+// A fork leaves the paths sorted, and on a tie an unchanged path goes before a flipped one.
+// Closing a leaf subtracts the best metric from all.
 `default_nettype none
 
 module tascl_list_leaf #(
     parameter LIST_SIZE   = 2,
     parameter LEAF_SIZE   = 4,
+    parameter FUSE        = 2,
     parameter LLR_BITS    = 7,
     parameter METRIC_BITS = 8,
     parameter PATH_BITS   = 1
@@ -34,30 +34,11 @@ module tascl_list_leaf #(
     localparam SUM_BITS   = LEAF_SUM > METRIC_BITS ? LEAF_SUM : METRIC_BITS;
     localparam KEY_BITS   = METRIC_BITS + 1;
     localparam PICK_BITS  = PATH_BITS + 1;
+    localparam OFFER_BITS = 2 * PLACE_BITS + SUM_BITS + LLR_BITS - 1;
+    localparam STATE_BITS = LEAF_SIZE + PLACE_BITS + 1 + PATH_BITS;
 
-    function automatic [METRIC_BITS-1:0] add(input [METRIC_BITS-1:0] metric, input [SUM_BITS-1:0] amount);
-        reg [SUM_BITS:0] total;
-        begin
-            total = {{(SUM_BITS + 1 - METRIC_BITS){1'b0}}, metric} + {1'b0, amount};
-            add   = |total[SUM_BITS:METRIC_BITS] ? {METRIC_BITS{1'b1}} : total[METRIC_BITS-1:0];
-        end
-    endfunction
-
-    function automatic [LEAF_SIZE-1:0] only(input flag, input [PLACE_BITS-1:0] at);
-        only = flag ? {{(LEAF_SIZE - 1){1'b0}}, 1'b1} << at : 0;
-    endfunction
-
-    // By origin.
-    wire [PLACE_BITS-1:0] place        [0:LIST_SIZE-1];
-    wire [SUM_BITS-1:0]   cost         [0:LIST_SIZE-1];
-    wire [PLACE_BITS-1:0] anchor_place [0:LIST_SIZE-1];
-    wire [LLR_BITS-2:0]   anchor_cost  [0:LIST_SIZE-1];
-
-    // By path.
-    wire [LEAF_SIZE-1:0]  path_bits    [0:LIST_SIZE-1];
-    wire [PATH_BITS-1:0]  path_origin  [0:LIST_SIZE-1];
-    wire                  path_toggled [0:LIST_SIZE-1];
-    wire [PLACE_BITS-1:0] path_place   [0:LIST_SIZE-1];
+    wire [LIST_SIZE*OFFER_BITS-1:0] offers;
+    wire [LIST_SIZE*STATE_BITS-1:0] states;
 
     // Candidate p keeps path p; candidate LIST_SIZE + p flips it.
     wire [2*LIST_SIZE*KEY_BITS-1:0] keys;
@@ -76,78 +57,40 @@ module tascl_list_leaf #(
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
             localparam integer SELF = p;
 
-            reg [METRIC_BITS-1:0] metric;
-            reg                   dead;
-            reg [LEAF_SIZE-1:0]   word;       // without the anchor's flip
-            reg                   toggled;    // the anchor is flipped
-            reg [PATH_BITS-1:0]   ancestor;
+            wire [PICK_BITS-1:0]  pick    = picks[p*PICK_BITS +: PICK_BITS];
+            wire                  flipped = pick >= LIST_SIZE[PICK_BITS-1:0];
+            wire [PATH_BITS-1:0]  parent  = pick[PATH_BITS-1:0]
+                                          - (flipped ? LIST_SIZE[PATH_BITS-1:0] : {PATH_BITS{1'b0}});
+            wire [OFFER_BITS-1:0] origin_offer;
+            wire [STATE_BITS-1:0] won_state;
 
-            wire [LEAF_SIZE-1:0] likely;
-            wire [SUM_BITS-1:0]  penalty;
-
-            tascl_fork_source #(
-                .LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)
-            ) u_source (
-                .clk          (clk),
-                .leaf_open    (leaf_open),
-                .leaf_anchor  (leaf_anchor),
-                .leaf_fork    (leaf_fork),
-                .is_rate0     (is_rate0),
-                .is_repetition(is_repetition),
-                .present      (present),
-                .llrs         (llrs[p*LEAF +: LEAF]),
-                .likely       (likely),
-                .penalty      (penalty),
-                .place        (place[p]),
-                .cost         (cost[p]),
-                .anchor_place (anchor_place[p]),
-                .anchor_cost  (anchor_cost[p])
+            tascl_select #(.COUNT(LIST_SIZE), .WIDTH(OFFER_BITS), .INDEX_BITS(PATH_BITS)) u_offer (
+                .enable(leaf_fork || leaf_close), .words(offers),
+                .index(origin[p*PATH_BITS +: PATH_BITS]), .word(origin_offer)
             );
 
-            wire [SUM_BITS-1:0] anchor = {{(SUM_BITS - LLR_BITS + 1){1'b0}},
-                                          is_parity ? anchor_cost[ancestor] : {(LLR_BITS - 1){1'b0}}};
-            wire [SUM_BITS-1:0] flip_cost = toggled ? cost[ancestor] - anchor : cost[ancestor] + anchor;
+            tascl_select #(.COUNT(LIST_SIZE), .WIDTH(STATE_BITS), .INDEX_BITS(PATH_BITS)) u_state (
+                .enable(leaf_fork), .words(states), .index(parent), .word(won_state)
+            );
 
-            wire [PICK_BITS-1:0] pick    = picks[p*PICK_BITS +: PICK_BITS];
-            wire                 flipped = pick >= LIST_SIZE[PICK_BITS-1:0];
-            wire [PATH_BITS-1:0] parent  = pick[PATH_BITS-1:0]
-                                         - (flipped ? LIST_SIZE[PATH_BITS-1:0] : {PATH_BITS{1'b0}});
-
-            assign path_bits[p]    = word;
-            assign path_origin[p]  = ancestor;
-            assign path_toggled[p] = toggled;
-            assign path_place[p]   = place[ancestor];
-
-            assign keys[p*KEY_BITS +: KEY_BITS]               = {dead, metric};
-            assign keys[(LIST_SIZE + p)*KEY_BITS +: KEY_BITS] = {dead, add(metric, flip_cost)};
-
-            assign origin[p*PATH_BITS +: PATH_BITS]      = ancestor;
-            assign metrics[p*METRIC_BITS +: METRIC_BITS] = metric;
-            assign bits[p*LEAF_SIZE +: LEAF_SIZE] =
-                leaf_close ? word ^ only(is_parity && toggled, anchor_place[ancestor]) : 0;
-
-            always @(posedge clk) begin
-                if (first) begin
-                    metric   <= 0;
-                    dead     <= SELF != 0;
-                    ancestor <= SELF[PATH_BITS-1:0];
-                end else if (leaf_open) begin
-                    metric  <= add(metric, penalty);
-                    word    <= likely;
-                    toggled <= ^likely;
-                end else if (leaf_anchor) begin
-                    if (toggled) metric <= add(metric, cost[p]);
-                end else if (leaf_fork) begin
-                    {dead, metric} <= sorted[p*KEY_BITS +: KEY_BITS];
-                    ancestor       <= path_origin[parent];
-                    toggled        <= path_toggled[parent] ^ flipped;
-                    word           <= path_bits[parent] ^ (flipped && is_repetition
-                                      ? present : only(flipped, path_place[parent]));
-                end else if (leaf_close) begin
-                    metric   <= metric - metrics[METRIC_BITS-1:0];
-                    ancestor <= SELF[PATH_BITS-1:0];
-                end
-            end
+            tascl_list_path #(
+                .LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
+                .PATH_BITS(PATH_BITS), .SUM_BITS(SUM_BITS),
+                .OFFER_BITS(OFFER_BITS), .STATE_BITS(STATE_BITS)
+            ) u_path (
+                .clk(clk), .row(SELF[PATH_BITS-1:0]), .first(first), .leaf_open(leaf_open),
+                .leaf_anchor(leaf_anchor), .leaf_fork(leaf_fork), .leaf_close(leaf_close),
+                .is_rate0(is_rate0), .is_repetition(is_repetition), .is_parity(is_parity),
+                .present(present), .llrs(llrs[p*LEAF +: LEAF]),
+                .offer(offers[p*OFFER_BITS +: OFFER_BITS]),
+                .origin(origin[p*PATH_BITS +: PATH_BITS]), .origin_offer(origin_offer),
+                .keep_key(keys[p*KEY_BITS +: KEY_BITS]),
+                .flip_key(keys[(LIST_SIZE + p)*KEY_BITS +: KEY_BITS]),
+                .state(states[p*STATE_BITS +: STATE_BITS]),
+                .won_key(sorted[p*KEY_BITS +: KEY_BITS]), .won_flipped(flipped), .won_state(won_state),
+                .best_metric(metrics[METRIC_BITS-1:0]),
+                .metric(metrics[p*METRIC_BITS +: METRIC_BITS]), .bits(bits[p*LEAF_SIZE +: LEAF_SIZE])
+            );
         end
     endgenerate
 

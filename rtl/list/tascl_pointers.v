@@ -2,7 +2,7 @@
 //
 // One pointer serves the LLRs and the partial sums, since g writes both. While a leaf forks, only
 // `origin` follows the survivors; the next f or g copies the origin's pointers, and claims the
-// stage that it writes. No reset: a stage is always written before it is read.
+// stages that it writes. No reset: a stage is always written before it is read.
 `default_nettype none
 
 module tascl_pointers #(
@@ -13,6 +13,7 @@ module tascl_pointers #(
     input  wire                           clk,
     input  wire [3:0]                     ahead_merge_stage,
     input  wire                           compute,
+    input  wire                           fused,
     input  wire [3:0]                     stage,
     input  wire [LIST_SIZE*PATH_BITS-1:0] origin,
     output wire [LIST_SIZE*PATH_BITS-1:0] llr_holder,   // of stage + 1
@@ -25,7 +26,7 @@ module tascl_pointers #(
     reg [3:0] merge_stage;
     always @(posedge clk) merge_stage <= ahead_merge_stage;
 
-    wire [ROW-1:0] rows [0:LIST_SIZE-1];
+    wire [LIST_SIZE*ROW-1:0] rows;
 
     genvar p;
     generate
@@ -36,11 +37,15 @@ module tascl_pointers #(
             // entry, for the channel, is never used.
             reg  [ROW-1:0]       row;
             wire [PATH_BITS-1:0] ancestor  = origin[p*PATH_BITS +: PATH_BITS];
-            wire [ROW-1:0]       inherited = rows[ancestor];
+            wire [ROW-1:0]       inherited;
             wire [3:0]           merged    = merge_stage - 4'd1;
             integer s;
 
-            assign rows[p] = row;
+            tascl_select #(.COUNT(LIST_SIZE), .WIDTH(ROW), .INDEX_BITS(PATH_BITS)) u_row (
+                .enable(compute), .words(rows), .index(ancestor), .word(inherited)
+            );
+
+            assign rows[p*ROW +: ROW] = row;
             assign llr_holder[p*PATH_BITS +: PATH_BITS] = inherited[stage*PATH_BITS +: PATH_BITS];
             assign sum_holder[p*PATH_BITS +: PATH_BITS] =
                 merge_stage == 4'd0 ? ancestor : row[merged*PATH_BITS +: PATH_BITS];
@@ -48,7 +53,8 @@ module tascl_pointers #(
             always @(posedge clk) begin
                 if (compute) begin
                     for (s = 1; s <= STAGES; s = s + 1)
-                        row[(s - 1)*PATH_BITS +: PATH_BITS] <= stage == s[3:0]
+                        row[(s - 1)*PATH_BITS +: PATH_BITS] <=
+                            stage == s[3:0] || (fused && stage == s[3:0] + 4'd1)
                             ? SELF[PATH_BITS-1:0] : inherited[(s - 1)*PATH_BITS +: PATH_BITS];
                 end
             end

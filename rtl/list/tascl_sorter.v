@@ -1,6 +1,6 @@
 // Picks the KEEP smallest of COUNT unsigned keys, in rising order. Combinational.
 // Each key's rank is the number of keys that go before it; a tie goes to the lower index.
-// The outputs are 0 while `enable` is low.
+// The outputs mean nothing while `enable` is low.
 `default_nettype none
 
 module tascl_sorter #(
@@ -10,7 +10,7 @@ module tascl_sorter #(
 ) (
     input  wire                          enable,
     input  wire [COUNT*WIDTH-1:0]        keys,
-    output reg  [KEEP*WIDTH-1:0]         sorted,
+    output wire [KEEP*WIDTH-1:0]         sorted,
     output reg  [KEEP*$clog2(COUNT)-1:0] indices
 );
 
@@ -26,13 +26,14 @@ module tascl_sorter #(
 
     localparam [INDEX_BITS*COUNT-1:0] INDEX_PLANES = index_planes(COUNT);
 
-    function automatic [KEEP*(WIDTH+INDEX_BITS)-1:0] sort(input [COUNT*WIDTH-1:0] all);
+    function automatic [KEEP*INDEX_BITS-1:0] sort(input [COUNT*WIDTH-1:0] all);
+        /* verilator no_inline_task */
         reg [WIDTH-1:0]            key  [0:COUNT-1];
         reg [INDEX_BITS-1:0]       rank [0:COUNT-1];
         reg [INDEX_BITS*COUNT-1:0] rank_planes;
         reg [COUNT-1:0]            chosen;
         reg [WIDTH-1:0]            newcomer;
-        reg [INDEX_BITS-1:0]       earlier, wins, index;
+        reg [INDEX_BITS-1:0]       earlier, wins;
         integer i, j, b;
         begin
             for (i = 0; i < COUNT; i = i + 1) begin
@@ -56,17 +57,25 @@ module tascl_sorter #(
                     chosen = chosen & (j[b] ? rank_planes[b*COUNT +: COUNT]
                                             : ~rank_planes[b*COUNT +: COUNT]);
                 for (b = 0; b < INDEX_BITS; b = b + 1)
-                    index[b] = |(chosen & INDEX_PLANES[b*COUNT +: COUNT]);
-                sort[j*INDEX_BITS +: INDEX_BITS]         = index;
-                sort[KEEP*INDEX_BITS + j*WIDTH +: WIDTH] = key[index];
+                    sort[j*INDEX_BITS + b] = |(chosen & INDEX_PLANES[b*COUNT +: COUNT]);
             end
         end
     endfunction
 
     always @* begin
-        if (enable) {sorted, indices} = sort(keys);
-        else        {sorted, indices} = 0;
+        if (enable) indices = sort(keys);
+        else        indices = 0;
     end
+
+    genvar k;
+    generate
+        for (k = 0; k < KEEP; k = k + 1) begin : g_kept
+            tascl_select #(.COUNT(COUNT), .WIDTH(WIDTH), .INDEX_BITS(INDEX_BITS)) u_key (
+                .enable(enable), .words(keys), .index(indices[k*INDEX_BITS +: INDEX_BITS]),
+                .word(sorted[k*WIDTH +: WIDTH])
+            );
+        end
+    endgenerate
 
 endmodule
 

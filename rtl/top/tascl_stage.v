@@ -10,6 +10,7 @@ module tascl_stage #(
     parameter        LIST_SIZE    = 2,
     parameter        LANES        = 4,
     parameter        LEAF_SIZE    = 4,
+    parameter        FUSE         = 2,
     parameter        CHANNEL_BITS = 6,
     parameter        LLR_BITS     = 7,
     parameter        METRIC_BITS  = 8,
@@ -55,7 +56,7 @@ module tascl_stage #(
 
     tascl_decoder #(
         .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
-        .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE),
+        .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE),
         .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
         .PROGRAM(PROGRAM), .STEPS(STEPS), .RECORDS(RECORDS), .TAG_BITS(TAG_BITS)
     ) u_decoder (

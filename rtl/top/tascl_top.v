@@ -14,23 +14,25 @@ module tascl_top #(
     parameter        SMALL_LIST    = 1,
     parameter        SMALL_LANES   = 256,
     parameter        SMALL_LEAF    = 64,
+    parameter        SMALL_FUSE    = 8,
     parameter        SMALL_PROGRAM = "tascl_small.hex",
-    parameter        SMALL_STEPS   = 156,
+    parameter        SMALL_STEPS   = 124,
     parameter        SMALL_RECORDS = 70,
 
     parameter        LARGE_LIST    = 32,
-    parameter        LARGE_LANES   = 64,
+    parameter        LARGE_LANES   = 32,
     parameter        LARGE_LEAF    = 32,
+    parameter        LARGE_FUSE    = 8,
     parameter        LARGE_PROGRAM = "tascl_large.hex",
-    parameter        LARGE_STEPS   = 467,
+    parameter        LARGE_STEPS   = 384,
     parameter        LARGE_RECORDS = 73,
 
     parameter        CHANNEL_BITS  = 6,
     parameter        LLR_BITS      = 7,
     parameter        METRIC_BITS   = 8,
 
-    parameter        FRAME_PERIOD  = 156,    // t_s
-    parameter        LARGE_CYCLES  = 468,    // t_l
+    parameter        FRAME_PERIOD  = 128,    // t_s
+    parameter        LARGE_CYCLES  = 384,    // t_l
     parameter        ZETA          = 6,
     parameter        DROP_NEW      = 0,      // 0: an overflow drops the running frame; 1: the new one
 
@@ -86,6 +88,9 @@ module tascl_top #(
                   || !power_of_two(LARGE_LEAF, 2, 64) || LARGE_LEAF > LARGE_LANES) begin : g_bad_leaf
             tascl_error_SMALL_LEAF_and_LARGE_LEAF_must_be_powers_of_two_from_2_to_64_within_LANES
                 u_stop ();
+        end else if (SMALL_FUSE != 0 && !power_of_two(SMALL_FUSE, 2, SMALL_LEAF)
+                  || LARGE_FUSE != 0 && !power_of_two(LARGE_FUSE, 2, LARGE_LEAF)) begin : g_bad_fuse
+            tascl_error_SMALL_FUSE_and_LARGE_FUSE_must_be_0_or_powers_of_two_from_2_within_LEAF u_stop ();
         end else if (SMALL_RECORDS < 1 || SMALL_STEPS <= SMALL_RECORDS
                   || LARGE_RECORDS < 1 || LARGE_STEPS <= LARGE_RECORDS) begin : g_bad_program
             tascl_error_SMALL_STEPS_and_LARGE_STEPS_must_exceed_their_positive_RECORDS u_stop ();
@@ -152,7 +157,7 @@ module tascl_top #(
 
             tascl_stage #(
                 .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
-                .LIST_SIZE(SMALL_LIST), .LANES(SMALL_LANES), .LEAF_SIZE(SMALL_LEAF),
+                .LIST_SIZE(SMALL_LIST), .LANES(SMALL_LANES), .LEAF_SIZE(SMALL_LEAF), .FUSE(SMALL_FUSE),
                 .PROGRAM(SMALL_PROGRAM), .STEPS(SMALL_STEPS), .RECORDS(SMALL_RECORDS),
                 .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
                 .SLOTS(2), .WRITE_LANES(INPUT_LANES), .TAG_BITS(2)
@@ -183,7 +188,7 @@ module tascl_top #(
 
             tascl_stage #(
                 .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
-                .LIST_SIZE(LARGE_LIST), .LANES(LARGE_LANES), .LEAF_SIZE(LARGE_LEAF),
+                .LIST_SIZE(LARGE_LIST), .LANES(LARGE_LANES), .LEAF_SIZE(LARGE_LEAF), .FUSE(LARGE_FUSE),
                 .PROGRAM(LARGE_PROGRAM), .STEPS(LARGE_STEPS), .RECORDS(LARGE_RECORDS),
                 .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
                 .SLOTS(ZETA + 1 + STAGING), .WRITE_LANES(INPUT_LANES), .TAG_BITS(TAG_BITS)

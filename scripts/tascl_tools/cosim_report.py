@@ -9,19 +9,20 @@ from pathlib import Path
 import numpy as np
 
 from tascl.arrays import Integers
+from tascl.bursts import Bursts
 from tascl.config import Config
 from tascl.config_file import to_toml
-from tascl.markov import Chain
+from tascl.markov import BurstyFailures, Chain, Failures
+from tascl.overflow_check import failure_rates
 from tascl.timing import Timing
 from tascl_tb.recorder import EVENTS_FILE, Totals
 
 from . import cosim_summary
 from .page import BLUE, GREY, ORANGE, RED, Plot, legend_above, new_plot, write_page
+from .schedule_plot import Event, draw_schedule
 
 _POINTS = 2500
 _BARS = 64
-
-Event = dict[str, int]
 
 
 @dataclass
@@ -35,13 +36,15 @@ class _History:
     window: list[Event] = field(default_factory=list)  # around the first of the worst moments
 
 
-def draw_plots(out: Path, timing: Timing, chain: Chain, totals: Totals) -> list[Plot]:
+def draw_plots(
+    out: Path, timing: Timing, chain: Chain, totals: Totals, bursts: Bursts | None
+) -> list[Plot]:
     if not totals.frames:
         return []
     history = _read(out / EVENTS_FILE, chain, totals.frames)
     return [
         _backlog(history, chain),
-        _occupancy(history, chain, totals.small_failures / totals.frames),
+        _occupancy(history, chain, failure_rates(totals, bursts)),
         _schedule(history.window, timing),
     ]
 
@@ -58,7 +61,7 @@ def write_report(
         "cosim.html",
         title="tascl co-simulation",
         passed=summary["passed"],
-        design=f"{cosim_summary.describe(config)}, β = {Timing.of(config).beta}",
+        design=f"{config}, β = {Timing.of(config).beta}",
         complaints=complaints,
         table=cosim_summary.table(summary),
         plots=plots,
@@ -109,7 +112,7 @@ def _backlog(history: _History, chain: Chain) -> Plot:
     return Plot.of("Backlog over time", caption, figure)
 
 
-def _occupancy(history: _History, chain: Chain, eps: float) -> Plot:
+def _occupancy(history: _History, chain: Chain, eps: Failures) -> Plot:
     figure, axes = new_plot("state: backlog, in frame periods", "share of frames")
     group, unit = ceil(chain.states / _BARS), chain.beta.denominator
     starts = np.arange(0, chain.states, group)
@@ -122,39 +125,17 @@ def _occupancy(history: _History, chain: Chain, eps: float) -> Plot:
     steady = np.add.reduceat(chain.steady_state(eps), starts)
     axes.plot(where, steady, "o", color=ORANGE, markeredgecolor="black", label="steady state")
     legend_above(axes)
-    caption = f"The run's states against the chain's steady state for the measured ε_s = {eps:.3g}."
+    rates = eps[:2] if isinstance(eps, BurstyFailures) else [eps]
+    measured = " and ".join(f"{rate:.3g}" for rate in rates)
+    caption = (
+        f"The run's states against the chain's steady state for the measured ε_s = {measured}."
+    )
     return Plot.of("State occupancy", caption, figure)
 
 
 def _schedule(window: list[Event], timing: Timing) -> Plot:
-    figure, axes = new_plot("clock cycle", "", height=2.8)
-    timed = [event for event in window if "verdict_cycle" in event]
-    starts = [event["large_start"] for event in timed if "large_start" in event]
-    overflows = [event["verdict_cycle"] for event in timed if event["overflow"]]
-    labels = {BLUE: "passed", ORANGE: "failed the small decoder", RED: "dropped"}
-
-    def box(row: int, begin: int, end: int, event: Event) -> None:
-        colour = RED if event["dropped"] else BLUE if event["small_ok"] else ORANGE
-        label = labels.pop(colour, None)
-        axes.barh(row, end - begin, 0.7, begin, color=colour, edgecolor="white", label=label)
-        text = str(event["frame"] % 1000)
-        axes.text((begin + end) / 2, row, text, ha="center", va="center", size=6, color="white")
-
-    for event in timed:
-        box(2, event["verdict_cycle"] - timing.frame_period, event["verdict_cycle"], event)
-        box(0, event["out_cycle"], event["out_cycle"] + timing.frame_period, event)
-        if (begin := event.get("large_start")) is not None:
-            # An abandoned frame ends where the next one starts.
-            cut = min(
-                (start for start in starts if start > begin), default=begin + timing.large_cycles
-            )
-            box(1, begin, event.get("large_done", cut), event)
-    for index, cycle in enumerate(overflows):
-        axes.axvline(cycle, color="black", linestyle=":", label=None if index else "overflow")
-    axes.set_yticks([0, 1, 2], ["output", "large decoder", "small decoder"])
-    if timed:
-        legend_above(axes)
+    figure = draw_schedule(window, timing)
     caption = "Boxes are frames (the last three digits of their number), timed at the RTL's pins."
-    if overflows:
+    if any(event["overflow"] for event in window):
         return Plot.of("Timing around the first overflow", caption, figure)
     return Plot.of("Timing around the highest backlog", f"Nothing overflowed. {caption}", figure)

@@ -7,7 +7,7 @@ from tascl.channel import esn0_db
 from tascl.config import Config
 from tascl.config_file import to_settings
 from tascl.markov import Chain
-from tascl.overflow_check import LEVEL, check_overflows
+from tascl.overflow_check import LEVEL, OverflowCheck, check_run
 from tascl_tb.cosim import BenchResult
 from tascl_tb.scenario import Scenario
 from tascl_tb.toolchain import versions
@@ -17,23 +17,20 @@ FORMAT_VERSION = 1
 Summary = dict[str, Any]
 
 
-def describe(config: Config) -> str:
-    return (
-        f"({config.n}, {config.k}, {config.crc}), L = {config.list_small}/{config.list_large}, "
-        f"ζ = {config.zeta}, {config.policy}"
-    )
+def _test(check: OverflowCheck) -> dict[str, Any]:
+    return {"verdict": check.verdict, "level": LEVEL, "text": str(check), **asdict(check)}
 
 
 def summarise(
     config: Config, scenario: Scenario, simulator: str, chain: Chain, result: BenchResult
 ) -> Summary:
     totals, from_channel = result.totals, scenario.replay is None
-    test: dict[str, Any] = {"verdict": "not run"}
-    p_overflow = None
+    tests: dict[str, Any] = {"overflow_test": {"verdict": "not run"}}
     if totals.frames and from_channel:
-        check = check_overflows(chain, totals.frames, totals.small_failures, totals.overflows)
-        test = {"verdict": check.verdict, "level": LEVEL, **asdict(check)}
-        p_overflow = test.pop("p_overflow")
+        tests["overflow_test"] = _test(check_run(chain, totals, scenario.channel))
+        if scenario.channel:
+            tests["independent_overflow_test"] = _test(check_run(chain, totals, None))
+    test = tests["overflow_test"]
     return {
         "version": FORMAT_VERSION,
         "passed": result.failure is None and test["verdict"] != "rejected",
@@ -42,13 +39,14 @@ def summarise(
         **asdict(totals),
         "zeta": config.zeta,
         "policy": config.policy,
-        "p_overflow_predicted": p_overflow,
-        "overflow_test": test,
+        "p_overflow_predicted": test.get("p_overflow"),
+        **tests,
         "frames_per_second": None,  # known once the plots are drawn
         "simulator": simulator,
         "seed": scenario.seed,
         "ebn0_db": scenario.ebn0_db if from_channel else None,
         "esn0_db": esn0_db(scenario.ebn0_db, config.k / config.n) if from_channel else None,
+        "bursts": scenario.bursts,
         "versions": versions(simulator),
         "config": to_settings(config),
     }
@@ -70,19 +68,17 @@ def table(summary: Summary) -> list[tuple[str, str]]:
     channel = "replayed"
     if summary["ebn0_db"] is not None:
         channel = f"at Eb/N0 {summary['ebn0_db']:g} dB (Es/N0 {summary['esn0_db']:.2f} dB)"
-    overflows = f"{summary['overflows']} seen"
-    if test["verdict"] != "not run":
-        verdict = test["verdict"].replace("too short", "the run is too short to test the chain")
-        overflows += (
-            f", {test['expected']:.1f} predicted "
-            f"({test['level']:.1%} interval {test['low']} to {test['high']}): {verdict}"
-        )
+    seen = f"{summary['overflows']} seen"
+    overflows = [("overflows", f"{seen}, {test['text']}" if "text" in test else seen)]
+    if plain := summary.get("independent_overflow_test"):
+        channel += f" with bursts {summary['bursts']}"
+        overflows.append(("if failures were independent", plain["text"]))
     return [
         ("frames", f"{frames} {channel}, seed {summary['seed']}"),
         ("mismatches", str(summary["mismatches"])),
         ("ε_s", rate("small_failures", "failures")),
         ("BLER", rate("block_errors", "block errors")),
-        ("overflows", overflows),
+        *overflows,
         ("t_s", f"{cycles('frame_period')}; input stalled for {summary['input_stall_cycles']}"),
         ("t_l", cycles("large_cycles")),
         ("latency", cycles("latency_min", "latency_max")),

@@ -6,9 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import jinja2
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+
+from tascl.files import atomic
+
+from .templating import render
 
 # Told apart with any colour vision (Okabe and Ito).
 BLUE, ORANGE, GREEN, RED, PURPLE, GREY = (
@@ -51,10 +54,5 @@ def legend_above(axes: Axes, columns: int = 5) -> None:
 
 
 def write_page(path: Path, template: str, **values: Any) -> None:
-    templates = jinja2.Environment(
-        loader=jinja2.PackageLoader("tascl_tools"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-    )
-    path.write_text(templates.get_template(template).render(**values), encoding="utf-8")
+    with atomic(path) as draft:
+        draft.write_text(render(template, **values), encoding="utf-8")

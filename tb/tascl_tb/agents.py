@@ -18,14 +18,13 @@ from pyuvm import (
 
 from tascl.config import Config
 from tascl.config_file import from_settings
+from tascl.wrapper import PULSES
 
 from . import bus
 from .pins import skip_cycles, start_clock
 from .scenario import Scenario
 from .simulate import current_job
 from .stimulus import Stimulus
-
-PULSE_PINS = ("small_done", "small_failed", "overflow", "large_start", "large_done")
 
 
 @dataclass(frozen=True)
@@ -38,11 +37,13 @@ class Context:
 
     @classmethod
     def from_job(cls, dut: Any) -> "Context":
-        """Call it in the test's build phase."""
         job = current_job()
-        context = cls(dut, from_settings(job["config"]), Scenario(**job["scenario"]))
-        ConfigDB().set(None, "*", "context", context)
-        return context
+        return cls(dut, from_settings(job["config"]), Scenario(**job["scenario"])).publish()
+
+    def publish(self) -> "Context":
+        """Call it in the test's build phase."""
+        ConfigDB().set(None, "*", "context", self)
+        return self
 
     @staticmethod
     def of(component: uvm_component) -> "Context":
@@ -118,7 +119,7 @@ class OutputMonitor(PortMonitor):
 
 
 class PulseMonitor(PortMonitor):
-    pins: Sequence[str] = PULSE_PINS
+    pins: Sequence[str] = PULSES
 
     def watch(self, context: Context) -> list[Any]:
         return [bus.PulseMonitor(context.dut, pin, self.port.write) for pin in self.pins]

@@ -16,10 +16,14 @@ from filelock import FileLock
 from tascl import rtl
 from tascl.config import Config
 from tascl.errors import InputError, ToolError
+from tascl.files import cache_root
 
 from . import toolchain
 
 WAVE_FILE = "waves.vcd"
+HARNESSES = Path(__file__).parent / "harness"
+
+_CLOCK = HARNESSES / "clock.cpp"
 
 # Loops over bit planes are unrolled, which doubles the speed. Those over paths and keys are not,
 # and functions are kept short: both make for several times faster builds.
@@ -39,21 +43,29 @@ class Design:
     sources: tuple[Path, ...] = field(default_factory=lambda: tuple(rtl.sources()))
     coverage: tuple[str, ...] = ()  # what Verilator counts: "line", "toggle"
     optimise: bool = True  # without, Verilator builds a small design in half the time
+    generated: dict[str, str] = field(default_factory=dict)  # more sources, by their names
+    standalone: bool = False  # the top is a bench in Verilog, and cocotb is left out
 
     @classmethod
     def of(cls, config: Config) -> "Design":
         return cls(rtl.TOP, rtl.parameters(config), rtl.tables(config))
 
-
-def cache_root() -> Path:
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-    return Path(os.environ.get("TASCL_CACHE") or home / "tascl").absolute()
+    @property
+    def file_names(self) -> list[str]:
+        return [*(source.name for source in self.sources), *self.generated]
 
 
 def build(design: Design, simulator: str, *, waves: bool = False) -> Path:
     """The compiled simulation: an executable from Verilator, a vvp file from Icarus."""
-    recipe = (design.top, design.parameters, design.coverage, design.optimise, waves)
-    key = _digest(simulator, recipe, *(source.read_bytes() for source in design.sources))
+    recipe = (
+        design.top,
+        design.parameters,
+        design.coverage,
+        design.optimise,
+        design.generated,
+        waves,
+    )
+    key = _digest(simulator, recipe, *(path.read_bytes() for path in (*design.sources, _CLOCK)))
     product = cache_root() / "builds" / f"{simulator}-{design.top}-{key}"
     product.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(f"{product}.lock"):
@@ -63,6 +75,13 @@ def build(design: Design, simulator: str, *, waves: bool = False) -> Path:
                 shutil.copy(folder / "product", f"{product}.part")
             Path(f"{product}.part").replace(product)
     return product
+
+
+def launch(product: Path, simulator: str, seed: int, *vvp_options: str) -> list[str]:
+    """The command that runs a build. Registers start with random values, or with X in Icarus."""
+    if simulator == "icarus":
+        return [toolchain.program("vvp"), "-n", *vvp_options, str(product)]
+    return [str(product), "+verilator+rand+reset+2", f"+verilator+seed+{seed % 2**30 + 1}"]
 
 
 def lint(design: Design) -> None:
@@ -86,6 +105,8 @@ def _workshop(design: Design) -> Iterator[Path]:
     ) as name:
         for source in design.sources:
             shutil.copy(source, name)
+        for file_name, text in design.generated.items():
+            Path(name, file_name).write_text(text)
         yield Path(name)
 
 
@@ -115,11 +136,11 @@ def _verilator_command(design: Design, folder: Path) -> list[str]:
         *_VERILATOR_FLAGS,
         *("--top-module", design.top),
         *(f"-G{name}={value}" for name, value in design.parameters.items()),
-        *(source.name for source in design.sources),
+        *design.file_names,
     ]
 
 
-def _verilate(design: Design, folder: Path, waves: bool) -> None:
+def _join_cocotb(design: Design, folder: Path) -> list[str]:
     # Whatever the bench may write is evaluated again on every access, so expose little.
     writable = _TOP_INPUTS if design.top == rtl.TOP else ("*",)
     (folder / "access.vlt").write_text(
@@ -128,11 +149,17 @@ def _verilate(design: Design, folder: Path, waves: bool) -> None:
     )
     (folder / "cocotb").symlink_to(cocotb_paths.libs_dir)
     shutil.copy(cocotb_paths.share_dir / "lib" / "verilator" / "verilator.cpp", folder / "main.cpp")
+    linking = "-Lcocotb -Wl,-rpath-link,cocotb -lcocotbvpi_verilator"
+    return ["access.vlt", "main.cpp", "--vpi", "-LDFLAGS", linking]
+
+
+def _verilate(design: Design, folder: Path, waves: bool) -> None:
+    shutil.copy(_CLOCK, folder)
     command = [
         *_verilator_command(design, folder),
-        *("access.vlt", "main.cpp", "--cc", "--exe", "--vpi", "-O3", "--timescale", "1ns/1ns"),
+        *([_CLOCK.name] if design.standalone else _join_cocotb(design, folder)),
+        *("--cc", "--exe", "-O3", "--timescale", "1ns/1ns"),
         *("--prefix", "Vtop", "-Mdir", ".", "-o", "product", "--output-groups", "2"),
-        *("-LDFLAGS", "-Lcocotb -Wl,-rpath-link,cocotb -lcocotbvpi_verilator"),
         *(["--trace"] if waves else []),
         *(f"--coverage-{kind}" for kind in design.coverage),
         "-Wno-fatal",
@@ -140,9 +167,8 @@ def _verilate(design: Design, folder: Path, waves: bool) -> None:
     _run(command, folder)
 
     # Verilator's own library takes longer to compile than a small design, so it is cached too.
-    library = (
-        cache_root() / "builds" / f"library-{_digest('verilator', waves, bool(design.coverage))}"
-    )
+    variant = _digest("verilator", waves, bool(design.coverage), design.standalone)
+    library = cache_root() / "builds" / f"library-{variant}"
     for compiled in library.glob("*.o"):
         shutil.copy(compiled, folder)
     speed = ["OPT_FAST=-O2"] if design.optimise else ["OPT_FAST=-O0", "VM_PARALLEL_BUILDS=0"]
@@ -167,6 +193,6 @@ def _compile_icarus(design: Design, folder: Path, waves: bool) -> None:
         *(toolchain.program("iverilog"), "-g2005", "-f", "options.f", "-o", "product"),
         *("-s", design.top, "-s", "waves", "waves.v"),
         *(f"-P{design.top}.{name}={value}" for name, value in design.parameters.items()),
-        *(source.name for source in design.sources),
+        *design.file_names,
     ]
     _run(command, folder)

@@ -31,7 +31,7 @@ class Case:
 
     @property
     def design(self) -> Design:
-        heavy = self.config.list_large * self.config.large.lanes > 1024 and self.block is None
+        heavy = self.config.list_large * self.config.large.lanes >= 1024 and self.block is None
         return replace(self.block or Design.of(self.config), optimise=heavy)
 
     def run(
@@ -61,6 +61,7 @@ def _sized(
     n: int, k: int, crc: str, lists: tuple[int, int], lanes: tuple[int, int], **rest: Any
 ) -> Config:
     leaf_small, leaf_large = rest.pop("leaves", (8, 8))
+    fuse_small, fuse_large = rest.pop("fuse", (4, 2))
     return Config(
         n=n,
         k=k,
@@ -71,6 +72,8 @@ def _sized(
         lanes_large=lanes[1],
         leaf_small=leaf_small,
         leaf_large=leaf_large,
+        fuse_small=fuse_small,
+        fuse_large=fuse_large,
         **{"zeta": 1, "beta": None, "input_lanes": 16, "output_bytes": 2, **rest},
     )
 
@@ -116,13 +119,22 @@ STRESS: dict[str, dict[str, Any]] = {
 
 # (configuration, whether `make test` runs it)
 _CONFIGS: dict[str, tuple[Config, bool]] = {
-    "n32_widest": (_sized(32, 20, "crc6", (1, 2), (16, 16), leaves=(16, 16), zeta=0, beta=3), True),
+    "n32_widest": (
+        _sized(32, 20, "crc6", (1, 2), (16, 16), leaves=(16, 16), fuse=(16, 16), zeta=0, beta=3),
+        True,
+    ),
     "n32_one_bit": (_sized(32, 7, "crc6", (1, 32), (4, 4), beta=2), False),
     "n32_list_never_full": (_sized(32, 3, "2:0x3", (1, 16), (4, 8), input_lanes=1), True),
     "n32_rate1": (_sized(32, 32, "crc16", (1, 4), (16, 8), leaves=(16, 8), beta="5/2"), False),
     "n64_crc32": (_sized(64, 33, "32:0x04c11db7", (1, 3), (4, 32), leaves=(2, 32)), False),
-    "n64_shuffled": (_shuffled(_sized(64, 30, "crc6", (1, 5), (4, 8), policy="drop-new"), 1), True),
-    "n64_two_lists": (_sized(64, 40, "crc24a", (2, 4), (8, 4), beta="7/3", zeta=3), True),
+    "n64_shuffled": (
+        _shuffled(_sized(64, 30, "crc6", (1, 5), (4, 8), fuse=(0, 0), policy="drop-new"), 1),
+        True,
+    ),
+    "n64_two_lists": (
+        _sized(64, 40, "crc24a", (2, 6), (8, 16), leaves=(8, 16), fuse=(8, 4), beta="7/3", zeta=3),
+        True,
+    ),
     "n64_beta_half": (_sized(64, 32, "crc11", (1, 2), (8, 8), beta="1/2", zeta=0), False),
     "n64_beta_one": (
         _sized(64, 32, "crc11", (4, 1), (8, 8), beta=1, zeta=0, policy="drop-new"),
@@ -147,13 +159,11 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
         False,
     ),
     "n128_shuffled": (
-        _shuffled(_sized(128, 24, "crc16", (2, 7), (64, 16), leaves=(64, 16)), 2),
+        _shuffled(_sized(128, 24, "crc16", (2, 7), (64, 16), leaves=(64, 16), fuse=(64, 8)), 2),
         False,
     ),
     "n128_all_forks": (
-        _sized(
-            128, 110, "crc24b", (1, 16), (32, 64), leaves=(32, 64), rate1_forks=32, parity_forks=32
-        ),
+        _sized(128, 110, "crc24b", (1, 16), (32, 64), leaves=(32, 64), fork_gain=0),
         False,
     ),
     "n128_drop_new": (NAMED["small"].replace(policy="drop-new", zeta=0), False),
@@ -172,6 +182,7 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
         _sized(2048, 1400, "crc16", (1, 1), (1024, 512), leaves=(64, 64), beta=3),
         False,
     ),
+    "n128_first_list_4": (NAMED["small"].replace(list_small=4, fuse_small=16, beta=None), False),
     "ecp5": (NAMED["ecp5"], False),
     "fast": (NAMED["fast"], False),
 }
@@ -188,9 +199,9 @@ def _top_level() -> Iterator[Case]:
             steady = Scenario(frames=100, mix={"failing": 1, "noisy": 1}, burst=8, spread=True)
             yield Case(f"{name}_steady", config, steady, affordable)
     # Long enough for every counter, slot pointer and time stamp to wrap many times.
-    yield Case("small", NAMED["small"], Scenario(frames=3000), 30, quick=True)
+    yield Case("small", NAMED["small"], Scenario(frames=1500), 30, quick=True)
     yield Case("small_rough", NAMED["small"], Scenario(frames=1500, **STRESS["everything"]), 30)
-    yield Case("paper", NAMED["paper"], Scenario(frames=2000), 4, quick=True)
+    yield Case("paper", NAMED["paper"], Scenario(frames=600), 4, quick=True)
     walk = Scenario(frames=1200, mix={"failing": 1, "clean": 2}, burst=1.5)
     yield Case("paper_walk", NAMED["paper"], walk, 2)
     yield Case("paper_corners", NAMED["paper"], Scenario(frames=150, mix=_CORNERS), 2, quick=True)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tascl.two_stage import Status
+from tascl.wrapper import PULSES
 
-from .agents import PULSE_PINS
 from .bus import InputFrame, OutputFrame, Pulse
 
 
@@ -26,7 +26,7 @@ class Collector:
     def __init__(self, drop_new: bool, publish: Callable[[Observation], None]) -> None:
         self._drop_new, self._publish = drop_new, publish
         self._inputs: deque[InputFrame] = deque()
-        self._pulses: dict[str, deque[int]] = {pin: deque() for pin in PULSE_PINS}
+        self._pulses: dict[str, deque[int]] = {pin: deque() for pin in PULSES}
         self.frames_out = 0
 
     @property

@@ -47,7 +47,7 @@ def judge(
     sources: list[Path],
     excuses: list[dict[str, Any]],
 ) -> Verdict:
-    """A waiver excuses the unhit line and branch points on the lines of its file that hold its text."""
+    """A waiver excuses the unhit line and branch points on the lines that hold its text."""
     texts = {source.name: source.read_text().splitlines() for source in sources}
     verdict = Verdict(
         {name: {kind: Score() for kind in KINDS} for name in texts},

@@ -36,8 +36,10 @@ class Env(uvm_env):
         self.input.monitor.port.connect(self._predict)
 
     def end_of_elaboration_phase(self) -> None:
+        dut = self.context.dut
+        core = dut.u_top if hasattr(dut, "u_top") else dut  # inside an exported `tascl_core`
         for name, value in rtl.parameters(self.context.config).items():
-            built = int(getattr(self.context.dut, name).value)
+            built = int(getattr(core, name).value) if hasattr(core, "ZETA") else value
             if isinstance(value, int) and built != value:
                 raise AssertionError(f"the RTL was built with {name} = {built}, not {value}")
 

@@ -57,7 +57,7 @@ def mutants_of(source: Path) -> Iterator[Mutant]:
 
 
 def draw(sources: list[Path], seed: int) -> list[Mutant]:
-    """All mutants, shuffled by a hash of each, so that an edit elsewhere leaves a draw as it was."""
+    """All mutants, shuffled by a hash of each, so that an edit elsewhere changes no draw."""
 
     def lot(mutant: Mutant) -> bytes:
         return hashlib.sha256(f"{seed} {mutant.source.name} {mutant.text}".encode()).digest()

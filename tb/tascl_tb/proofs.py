@@ -86,7 +86,7 @@ def _proofs() -> list[Proof]:
             Proof("queue", "cover", 20, {"DROP_NEW": policy, "ZETA": 1}),
         ]
         # The last is `paper`'s queue, at its real size.
-        for zeta, cycles, staging in ((0, 2, 2), (1, 5, 2), (2, 8, 3), (6, 468, 3)):
+        for zeta, cycles, staging in ((0, 2, 2), (1, 5, 2), (2, 8, 3), (6, 384, 2)):
             sizes = {"DROP_NEW": policy, "ZETA": zeta, "T": cycles, "STAGING": staging}
             proofs.append(Proof("queue", "prove", 2, sizes))
     for slots, hold in ((3, 6), (4, 8), (7, 13)):

@@ -23,11 +23,13 @@ _COLUMNS = (
 
 @dataclass
 class Totals:
-    """All from the pins. A time is None until it has been seen."""
+    """All from the pins, and from what was sent. A time is None until it has been seen."""
 
     frames: int = 0
     small_failures: int = 0
     overflows: int = 0
+    burst_frames: int = 0  # sent in the bad state of a two-state channel
+    burst_failures: int = 0
     block_errors: int | None = None
     frame_period: int | None = None  # the shortest time between two verdicts
     large_cycles: int | None = None
@@ -43,7 +45,7 @@ class Recorder(uvm_component):
         self._file = Path(EVENTS_FILE).open("w", newline="")  # noqa: SIM115 - see `close`
         self._events = csv.writer(self._file, lineterminator="\n")
         self._events.writerow(_COLUMNS)
-        self._payloads: deque[tuple[bytes, bytes]] = deque()
+        self._payloads: deque[tuple[bytes, bytes, bool]] = deque()
         self._last_verdict: int | None = None
 
     def close(self) -> None:
@@ -56,7 +58,8 @@ class Recorder(uvm_component):
     def announce(self, frame: Stimulus) -> None:
         """Learn what a frame carries, to count block errors."""
         if frame.payload is not None:
-            self._payloads.append((frame.llrs.tobytes(), np.packbits(frame.payload).tobytes()))
+            payload = np.packbits(frame.payload).tobytes()
+            self._payloads.append((frame.llrs.tobytes(), payload, frame.in_burst))
 
     def time(self, seen: Observation) -> None:
         totals = self.totals
@@ -78,8 +81,10 @@ class Recorder(uvm_component):
         totals.latency_min = min(latency, totals.latency_min or latency)
         totals.latency_max = max(latency, totals.latency_max or latency)
         if self._payloads and self._payloads[0][0] == sent.data:
-            wrong = self._payloads.popleft()[1] != received.data
-            totals.block_errors = (totals.block_errors or 0) + wrong
+            _, payload, in_burst = self._payloads.popleft()
+            totals.block_errors = (totals.block_errors or 0) + (payload != received.data)
+            totals.burst_frames += in_burst
+            totals.burst_failures += in_burst and seen.small_failed
 
         status = Status(received.status)
         flags = not seen.small_failed, seen.overflow, Status.DROPPED in status, Status.OK in status

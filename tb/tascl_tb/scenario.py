@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from tascl.bursts import Bursts
 from tascl.channel import noise_sigma
 from tascl.errors import check_integer
 
@@ -13,6 +14,7 @@ class Scenario:
     frames: int
     seed: int = 1
     ebn0_db: float = 1.5
+    bursts: str | None = None  # a Gilbert–Elliott channel, as `Bursts.parse` reads it
     replay: str | None = None  # a .npy file of int8 frames, sent in place of random ones
 
     mix: dict[str, float] = field(default_factory=lambda: {"noisy": 1.0})  # see `stimulus.KINDS`
@@ -29,6 +31,12 @@ class Scenario:
         check_integer("frames", self.frames, 1, 10**9)
         check_integer("seed", self.seed, 0, 2**63 - 1)
         noise_sigma(self.ebn0_db, 1.0)
+        if self.channel:
+            noise_sigma(self.ebn0_db - self.channel.depth_db, 1.0)
+
+    @property
+    def channel(self) -> Bursts | None:
+        return None if self.bursts is None else Bursts.parse(self.bursts)
 
     @property
     def constant_rate(self) -> bool:

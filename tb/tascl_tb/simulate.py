@@ -15,8 +15,7 @@ from find_libpython import find_libpython
 
 from tascl.errors import InputError, ToolError
 
-from . import toolchain
-from .build import WAVE_FILE, Design, build
+from .build import WAVE_FILE, Design, build, launch
 
 _JOB_FILE = "job.json"
 _RESULTS_FILE = "results.xml"
@@ -48,13 +47,9 @@ def simulate(
     for name, text in {**design.tables, _JOB_FILE: json.dumps(job)}.items():
         (folder / name).write_text(text)
 
-    if simulator == "verilator":
-        # Every register starts with a random value, as Icarus's start with X.
-        command = [str(product), "+verilator+rand+reset+2", f"+verilator+seed+{seed % 2**30 + 1}"]
-        command += ["--trace", "--trace-file", WAVE_FILE] if waves else []
-    else:
-        library = cocotb_paths.lib_entry("vpi", "icarus")
-        command = [toolchain.program("vvp"), "-n", "-m", library, str(product)]
+    command = launch(product, simulator, seed, "-m", cocotb_paths.lib_entry("vpi", "icarus"))
+    if waves and simulator == "verilator":
+        command += ["--trace", "--trace-file", WAVE_FILE]
 
     with (
         log_path.open("w") as log,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,10 +11,9 @@ from tascl import fixed_fast
 from tascl.arrays import Bits
 from tascl.channel import noisy_frames, quantise
 from tascl.config import Config
+from tascl.traffic import BLOCK, Traffic
 
 from .scenario import Scenario
-
-_BATCH = 64
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,7 @@ class Stimulus:
     llrs: NDArray[np.int8]  # whole beats
     payload: Bits | None = None  # what was encoded, if anything was
     tlast: bool = True
+    in_burst: bool = False
 
 
 class Source:
@@ -29,7 +30,7 @@ class Source:
     def __init__(self, config: Config, scenario: Scenario) -> None:
         self._config, self._scenario = config, scenario
         self._rng = np.random.default_rng([scenario.seed, 0])
-        self._ready: list[Stimulus] = []
+        self._noisy = self._channel()
 
     def __iter__(self) -> Iterator[Stimulus]:
         scenario = self._scenario
@@ -42,23 +43,28 @@ class Source:
             for _ in range(self._rng.geometric(1 / scenario.burst)):
                 yield make(self)
 
-    def _transmit(self, ebn0_db: float, count: int) -> list[Stimulus]:
+    def _channel(self) -> Iterator[Stimulus]:
+        scenario = self._scenario
+        traffic = Traffic(self._config, scenario.ebn0_db, scenario.seed, scenario.channel)
+        for start in count(0, BLOCK):
+            for payload, llrs, bad in zip(*traffic.frames(start, start + BLOCK), strict=True):
+                yield Stimulus(llrs, payload, in_burst=bool(bad))
+
+    def _transmit(self, ebn0_db: float) -> Stimulus:
         """Quantised to the full byte: saturating to the channel's width is the core's job."""
-        payload, llrs = noisy_frames(self._config.code, ebn0_db, count, self._rng)
-        return list(map(Stimulus, quantise(llrs, self._config.llr_scale, 8), payload))
+        payload, llrs = noisy_frames(self._config.code, ebn0_db, 1, self._rng)
+        return Stimulus(quantise(llrs[0], self._config.llr_scale, 8), payload[0])
 
     def noisy(self) -> Stimulus:
-        if not self._ready:
-            self._ready = self._transmit(self._scenario.ebn0_db, _BATCH)
-        return self._ready.pop()
+        return next(self._noisy)
 
     def clean(self) -> Stimulus:
-        return self._transmit(30.0, 1)[0]
+        return self._transmit(30.0)
 
     def failing(self) -> Stimulus:
         """A frame that the small decoder fails, from a channel that worsens until it does."""
         for level in np.linspace(self._scenario.ebn0_db, -10, 200):
-            frame = self._transmit(float(level), 1)[0]
+            frame = self._transmit(float(level))
             if not fixed_fast.decode(self._config.small, frame.llrs).crc_ok[0]:
                 return frame
         raise RuntimeError("no frame fails this configuration's CRC")

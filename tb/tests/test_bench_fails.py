@@ -75,7 +75,14 @@ def test_a_missing_simulator_names_its_package(monkeypatch):
     [
         *(("N", 48), ("N", 4096), ("K", 11), ("K", 65), ("CRC_BITS", 33), ("CRC_POLY", "32'h620")),
         *(("LARGE_LIST", 33), ("SMALL_LIST", 0), ("SMALL_LANES", 64), ("LARGE_LEAF", 8)),
-        *(("SMALL_STEPS", 1), ("CHANNEL_BITS", 9), ("LLR_BITS", 4), ("METRIC_BITS", 11)),
+        *(
+            ("SMALL_FUSE", 3),
+            ("LARGE_FUSE", 8),
+            ("SMALL_STEPS", 1),
+            ("CHANNEL_BITS", 9),
+            ("LLR_BITS", 4),
+            ("METRIC_BITS", 11),
+        ),
         *(("ZETA", 65), ("DROP_NEW", 2), ("INPUT_LANES", 3), ("OUTPUT_BYTES", 0)),
         *(("FRAME_PERIOD", 20), ("LARGE_CYCLES", 20)),
     ],

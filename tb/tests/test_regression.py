@@ -40,7 +40,7 @@ HAPPENED = {
     "stress_long_backpressure": lambda t, e, _: t["input_stall_cycles"] > 0,
     "stress_malformed": lambda t, e, _: {Status.MALFORMED, Status.OK} <= _statuses(e),
     "paper": lambda t, e, _: (
-        t["frame_period"] <= 165 and t["large_cycles"] == 3 * t["frame_period"]
+        t["frame_period"] <= 128 and t["large_cycles"] == 3 * t["frame_period"]
     ),
 }
 

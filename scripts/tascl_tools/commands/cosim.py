@@ -40,7 +40,7 @@ def run(arguments: Namespace) -> int:
     for stale in ("summary.json", "report.html"):
         (out / stale).unlink(missing_ok=True)
     (out / "config.toml").write_text(to_toml(config))
-    note(f"Building {cosim_summary.describe(config)} for {simulator}, unless it is cached")
+    note(f"Building {config} for {simulator}, unless it is cached")
     prepare(config, Design.of(config), simulator, waves=waves)
     started = time.perf_counter()
     note(f"Simulating {scenario.frames} frames with seed {scenario.seed}")
@@ -54,7 +54,7 @@ def run(arguments: Namespace) -> int:
             "The overflow count is outside the chain's interval. A right core does that for one "
             "seed in 1,000, so try another."
         )
-    plots = draw_plots(out, timing, chain, result.totals)
+    plots = draw_plots(out, timing, chain, result.totals, scenario.channel)
     summary["frames_per_second"] = result.totals.frames / (time.perf_counter() - started)
     (out / "summary.json").write_text(json.dumps(summary, indent=2) + "\n")
     write_report(out, config, summary, complaints, plots)
@@ -79,7 +79,10 @@ def _scenario(arguments: Namespace, config: Config) -> Scenario:
         if not usable or llrs.shape[-1] != config.n:
             raise InputError(f"{arguments.replay} must be a .npy of int8 frames of {config.n} LLRs")
         frames, replay = llrs.size // config.n, str(arguments.replay.absolute())
-    return Scenario(frames=frames, seed=arguments.seed, ebn0_db=arguments.ebn0, replay=replay)
+    bursts = arguments.bursts and str(arguments.bursts)
+    return Scenario(
+        frames=frames, seed=arguments.seed, ebn0_db=arguments.ebn0, bursts=bursts, replay=replay
+    )
 
 
 def _complaints(arguments: Namespace, scenario: Scenario, result: BenchResult) -> list[str]:
@@ -96,9 +99,10 @@ def _complaints(arguments: Namespace, scenario: Scenario, result: BenchResult) -
     first = result.mismatches[0]
     # Frames that come later can still drop this one, for as long as it is inside.
     history = ("--ebn0", scenario.ebn0_db, "--frames", min(scenario.frames, first.frames_sent))
+    channel = ("--bursts", scenario.bursts) if scenario.bursts else ()
     return [
         *(f"frame {each.frame}: {'; '.join(each.differences)}" for each in result.mismatches),
         f"The LLRs of frame {first.frame} are in {first.llr_file}",
         f"Replay it alone: {command('--replay', first.llr_file)}",
-        *([] if scenario.replay else [f"Replay the run up to it: {command(*history)}"]),
+        *([] if scenario.replay else [f"Replay the run up to it: {command(*history, *channel)}"]),
     ]

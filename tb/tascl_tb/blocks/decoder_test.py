@@ -32,7 +32,7 @@ class DecoderTest(BlockTest):
 
     async def body(self) -> None:
         dut, config, scenario = self.context.dut, self.context.config, self.context.scenario
-        spec = config.small if int(dut.LIST.value) == 1 else config.large
+        spec = config.small if int(dut.LIST.value) == config.list_small else config.large
         program, period = compile_program(spec), decoder_period(config, spec)
         frames = list(islice(Source(config, scenario), scenario.frames))
         await FrameSequence(FrameItem(frame, period) for frame in frames).start(
@@ -44,6 +44,7 @@ class DecoderTest(BlockTest):
         payloads, crc_ok = fixed_plain.decode(spec, np.stack([frame.llrs for frame in frames]))
         for index, (sent, received) in enumerate(zip(self.sent, self.received, strict=True)):
             assert received.data == np.packbits(payloads[index]).tobytes(), f"frame {index}"
-            assert bool(received.status & Status.OK) == crc_ok[index], f"frame {index}"
+            status = Status(int(crc_ok[index])) if any(sent.data) else Status.ERASED
+            assert received.status == status, f"frame {index}"
             assert received.offered_cycle - sent.last_cycle == program.cycles + program.records + 7
             assert sent.stalls == 0

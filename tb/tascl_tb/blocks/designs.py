@@ -1,21 +1,19 @@
 """The designs that the block benches run on."""
 
-from pathlib import Path
-
 from tascl import rtl
 from tascl.config import Config
 from tascl.program import compile_program
 from tascl.timing import Timing
 from tascl.tree import DecoderSpec
 
-from ..build import Design
+from ..build import HARNESSES, Design
 
 
 def harnessed(
     name: str, parameters: rtl.Parameters, tables: dict[str, str] | None = None
 ) -> Design:
     top = f"tascl_{name}_harness"
-    harness = Path(__file__).parents[1] / "harness" / f"{top}.v"
+    harness = HARNESSES / f"{top}.v"
     return Design(top, parameters, tables or {}, (*rtl.sources(), harness))
 
 

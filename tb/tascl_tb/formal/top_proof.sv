@@ -21,8 +21,8 @@ module top_proof #(
 
     tascl_top #(
         .N(32), .K(10), .CRC_BITS(6), .CRC_POLY(32'h21), .CHANNEL_BITS(2),
-        .SMALL_LANES(4), .SMALL_LEAF(4), .SMALL_STEPS(4), .SMALL_RECORDS(1),
-        .LARGE_LANES(4), .LARGE_LEAF(4), .LARGE_STEPS(7), .LARGE_RECORDS(2),
+        .SMALL_LANES(4), .SMALL_LEAF(4), .SMALL_FUSE(0), .SMALL_STEPS(4), .SMALL_RECORDS(1),
+        .LARGE_LANES(4), .LARGE_LEAF(4), .LARGE_FUSE(0), .LARGE_STEPS(7), .LARGE_RECORDS(2),
         .FRAME_PERIOD(4), .LARGE_CYCLES(7), .ZETA(1), .DROP_NEW(DROP_NEW),
         .INPUT_LANES(16), .OUTPUT_BYTES(1)
     ) dut (.*);
@@ -49,7 +49,7 @@ endmodule
 // A stage's timing, and none of its arithmetic: its verdicts are free.
 module tascl_stage #(
     parameter N = 0, K = 0, CRC_BITS = 0, CRC_POLY = 0, LIST_SIZE = 0, LANES = 0, LEAF_SIZE = 0,
-    parameter CHANNEL_BITS = 2, LLR_BITS = 0, METRIC_BITS = 0, PROGRAM = "",
+    parameter CHANNEL_BITS = 2, LLR_BITS = 0, METRIC_BITS = 0, FUSE = 0, PROGRAM = "",
     parameter STEPS = 4, RECORDS = 1, SLOTS = 2, WRITE_LANES = 16, TAG_BITS = 1
 ) (
     input  wire                     clk, rst, write, write_beat, start,

@@ -1,12 +1,12 @@
 // One decoder alone, behind the top level's streams. The sink must always be ready.
-// `m_axis_tuser` bit 0 is the CRC's verdict; bits 3 and 4 are erased and malformed.
+// `m_axis_tuser` has the top level's ok, erased and malformed bits.
 `default_nettype none
 
 module tascl_decoder_harness #(
     parameter        N = 32, K = 16, CRC_BITS = 6,
     parameter [31:0] CRC_POLY = 32'h21,
     parameter        CHANNEL_BITS = 6, LLR_BITS = 7, METRIC_BITS = 8,
-    parameter        LIST = 1, LANES = 4, LEAF = 4, STEPS = 8, RECORDS = 4,
+    parameter        LIST = 1, LANES = 4, LEAF = 4, FUSE = 2, STEPS = 8, RECORDS = 4,
     parameter        FRAME_PERIOD = 8, INPUT_LANES = 4, OUTPUT_BYTES = 1
 ) (
     input  wire                      clk, rst,
@@ -17,8 +17,11 @@ module tascl_decoder_harness #(
     output wire [OUTPUT_BYTES-1:0]   m_axis_tkeep,
     output wire                      m_axis_tvalid, m_axis_tlast,
     input  wire                      m_axis_tready,
-    output reg  [4:0]                m_axis_tuser
+    output reg  [4:0]                m_axis_tuser,
+    output wire                      small_done, small_failed, overflow, large_start, large_done
 );
+
+    assign {small_done, small_failed, overflow, large_start, large_done} = 0;
 
     wire                                write, launch, erased, malformed, done, ok, sent;
     wire [$clog2(N/INPUT_LANES)-1:0]    write_beat;
@@ -31,7 +34,7 @@ module tascl_decoder_harness #(
     always @(posedge clk) begin
         bank  <= !rst && bank ^ launch;
         valid <= !rst && (done || (valid && !sent));
-        if (done) {held, m_axis_tuser} <= {payload, flags, 2'b00, ok};
+        if (done) {held, m_axis_tuser} <= {payload, flags, 2'b00, ok && flags == 0};
     end
 
     tascl_loader #(
@@ -45,7 +48,7 @@ module tascl_decoder_harness #(
 
     tascl_stage #(
         .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
-        .LIST_SIZE(LIST), .LANES(LANES), .LEAF_SIZE(LEAF),
+        .LIST_SIZE(LIST), .LANES(LANES), .LEAF_SIZE(LEAF), .FUSE(FUSE),
         .PROGRAM("tascl_decoder.hex"), .STEPS(STEPS), .RECORDS(RECORDS),
         .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
         .SLOTS(2), .WRITE_LANES(INPUT_LANES), .TAG_BITS(2)

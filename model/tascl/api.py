@@ -1,0 +1,62 @@
+"""The functions that `import tascl` offers. Arrays have a row a frame."""
+
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import channel
+from .arrays import Bits, Floats, as_bits, as_frames
+from .backlog import parse_beta
+from .config import Config
+from .decoding import Decoder, Result
+from .errors import InputError, check_integer
+from .markov import Chain
+
+
+def encode(config: Config, payload: ArrayLike) -> Bits:
+    """Appends the CRC to each payload, and encodes it."""
+    return config.code.encode(payload)
+
+
+def transmit(config: Config, codewords: ArrayLike, ebn0_db: float, *, seed: int) -> Floats:
+    """The LLRs, ln(P(0)/P(1)), after BPSK over AWGN. Eb/N0 is at the rate K/N."""
+    check_integer("seed", seed, 0, 2**63 - 1)
+    sigma = channel.noise_sigma(ebn0_db, config.k / config.n)
+    bits = as_bits(codewords, config.n, "codeword bits")
+    return channel.awgn(bits, sigma, np.random.default_rng(seed))
+
+
+def quantise(config: Config, llrs: ArrayLike) -> NDArray[np.int8]:
+    """The bytes that the core's input takes for these LLRs."""
+    return channel.quantise(as_frames(llrs, config.n, "LLRs"), config.llr_scale, 8)
+
+
+def decode(
+    config: Config, llrs: ArrayLike, *, decoder: str = "ta", arithmetic: str = "fixed"
+) -> Result:
+    """Floats are true LLRs, and integers are already quantised.
+
+    With the defaults the result is the RTL's, bit for bit, for frames that come back to back
+    after a reset: overflow may drop some. `decoder` may also be "small" or "large", and
+    `arithmetic` "minsum" or "exact".
+    """
+    chosen, frames = Decoder(config, decoder, arithmetic), as_frames(llrs, config.n, "LLRs")
+    if frames.dtype.kind not in "if":
+        raise InputError(f"LLRs have a sign, which {frames.dtype} has not")
+    if frames.dtype.kind == "f" and arithmetic == "fixed":
+        frames = quantise(config, frames)
+    elif frames.dtype.kind == "i" and arithmetic != "fixed":
+        frames = frames / config.llr_scale
+    results = list(chosen.run([frames]))
+    return Result(
+        np.concatenate([each.payload for each in results]),
+        np.concatenate([each.status for each in results]),
+    )
+
+
+def p_overflow(
+    eps: float, beta: float | str | Fraction, zeta: int, policy: str = "drop-running"
+) -> float:
+    """Overflows a frame in the long run, if the small decoder fails a share `eps` of frames."""
+    return Chain(parse_beta(beta), zeta, policy).p_overflow(eps)

@@ -1,0 +1,127 @@
+"""The frame source, the two-state channel and its chain, and the allotment of forks."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import scipy.stats
+
+from tascl import fixed_plain
+from tascl.backlog import POLICIES
+from tascl.bursts import Bursts
+from tascl.channel import noise_sigma, noisy_frames, quantise
+from tascl.config import NAMED
+from tascl.forks import Densities
+from tascl.markov import BurstyFailures, Chain
+from tascl.overflow_check import check_run
+from tascl.program import compile_program
+from tascl.timeline import Timeline
+from tascl.timing import Timing
+from tascl.traffic import Traffic
+
+SMALL = NAMED["small"]
+BURSTS = Bursts(2.0, 0.2, 15)
+
+
+def histogram(payload, llrs):
+    """Of the LLRs as if zeros had been sent, with the thin tails joined."""
+    signed = llrs * (1 - 2 * SMALL.code.encode(payload).astype(int))
+    return np.bincount(np.clip(signed, -20, 40).ravel() + 20)
+
+
+def test_traffic_is_quantised_gaussian_noise(seed, rng):
+    frames = Traffic(SMALL, 1.0, seed).frames(0, 20_000)
+    payload, llrs = noisy_frames(SMALL.code, 1.0, 20_000, rng)
+    counts = histogram(*frames[:2]), histogram(payload, quantise(llrs, SMALL.llr_scale, 8))
+    assert scipy.stats.chi2_contingency(counts).pvalue > 1e-4
+    assert frames.payload.mean() == pytest.approx(0.5, abs=0.005)
+
+
+@pytest.mark.parametrize("bursts", [None, BURSTS, Bursts(1, 0.5, 10_000)], ids=str)
+def test_any_part_of_a_run_can_be_made_alone(bursts, seed):
+    traffic = Traffic(SMALL, 2.0, seed, bursts)
+    whole = traffic.frames(0, 30_000)
+    for start, stop in ((0, 1), (127, 129), (8191, 8193), (16_384, 16_500), (29_000, 30_000)):
+        for part, full in zip(traffic.frames(start, stop), whole, strict=True):
+            assert (part == full[start:stop]).all()
+    assert len(np.unique(whole.llrs, axis=0)) == 30_000
+
+
+def test_bursts_have_their_share_length_and_depth(seed):
+    traffic = Traffic(SMALL, 3.0, seed, BURSTS)
+    bad = traffic.in_burst(0, 500_000)
+    assert bad.mean() == pytest.approx(0.2, rel=0.06)
+    assert bad.sum() / (bad[1:] > bad[:-1]).sum() == pytest.approx(15, rel=0.06)
+    payload, llrs, bad = traffic.frames(0, 5000)
+    signed = llrs * (1 - 2 * SMALL.code.encode(payload).astype(int)) / SMALL.llr_scale
+    for state, level in ((~bad, 3.0), (bad, 1.0)):
+        assert signed[state].mean() == pytest.approx(2 / noise_sigma(level, 0.5) ** 2, rel=0.02)
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("beta", ["3", "5/2", "2/3"])
+def test_the_extended_chain_reduces_to_the_plain_one(beta, policy):
+    chain = Chain(beta, 2, policy)
+    same_rates = BurstyFailures(0.3, 0.3, BURSTS)
+    no_memory = BurstyFailures(0.125, 1.0, Bursts(1, 0.2, 1.25))
+    for eps in (same_rates, no_memory):
+        assert chain.p_overflow(eps) == pytest.approx(chain.p_overflow(0.3), rel=1e-9)
+
+
+@dataclass
+class Counts:
+    frames: int
+    small_failures: int
+    overflows: int
+    burst_frames: int
+    burst_failures: int
+
+
+@pytest.mark.parametrize("frames", [15_000, 400_000])
+@pytest.mark.parametrize("policy", POLICIES)
+def test_bursts_break_the_plain_chain_and_not_the_extended_one(policy, frames, seed, rng):
+    timing = Timing.of(SMALL.replace(zeta=3, policy=policy))
+    bad = Traffic(SMALL, 2.0, seed, BURSTS).in_burst(0, frames)
+    failed = rng.random(frames) < np.where(bad, 0.6, 0.05)
+    overflows = len(list(timing.backlog.run(np.flatnonzero(failed).tolist(), timing.frame_period)))
+    counts = Counts(frames, failed.sum(), overflows, bad.sum(), (failed & bad).sum())
+    chain = Chain(Fraction(3), 3, policy)
+    assert check_run(chain, counts, None).verdict == "rejected"
+    assert check_run(chain, counts, BURSTS).verdict == "consistent"
+    assert check_run(Chain(Fraction(3), 0, policy), counts, BURSTS).verdict == "rejected"
+
+
+@pytest.mark.parametrize("policy", POLICIES)
+def test_the_walk_over_failures_is_the_timeline(policy, rng):
+    timing = Timing.of(SMALL.replace(beta="7/3", zeta=2, policy=policy))
+    failed, timeline = rng.random(3000) < 0.45, Timeline(timing)
+    fates = [timeline.arrive(verdict) for verdict in failed.tolist()]
+    events = timing.backlog.run(np.flatnonzero(failed).tolist(), timing.frame_period)
+    overflowed, dropped = zip(*events, strict=True)
+    assert list(overflowed) == [fate.frame for fate in fates if fate.overflow]
+    assert list(dropped) == [fate.frame for fate in fates if fate.dropped]
+
+
+def test_density_evolution_matches_the_decoders_arithmetic(rng):
+    llrs = quantise(rng.normal(2 / 0.7**2, 2 / 0.7, (4, 200_000)), 4, 5).astype(int)
+    a, b = (fixed_plain.g(*pair, np.uint8(0), 6) for pair in (llrs[:2], llrs[2:]))
+    seen = np.bincount(fixed_plain.f(a, b) + 31, minlength=63) / len(a)
+    assert seen == pytest.approx(Densities(4, 0.7, 4, 5, 6).at(2, 0), abs=0.003)
+
+
+def test_forks_go_where_they_are_needed():
+    forks = {leaf.position: leaf.forks for leaf in NAMED["paper"].large.leaves}
+    assert (forks[992], forks[864]) == (1, 1)  # the most reliable bits of the code
+    assert forks[832] > 4
+    every = NAMED["paper"].replace(fork_gain=0).large.leaves
+    assert every[-1].forks == 31
+
+
+@pytest.mark.parametrize(
+    ("name", "period", "large_cycles"), [("paper", 128, 384), ("fast", 184, 384)]
+)
+def test_cycle_counts(name, period, large_cycles):
+    timing, program = Timing.of(NAMED[name]), compile_program(NAMED[name].large)
+    assert (timing.frame_period, timing.large_cycles) == (period, large_cycles)
+    assert sum(program.profile().values()) == program.cycles

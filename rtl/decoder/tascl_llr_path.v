@@ -1,0 +1,138 @@
+// One path's processing elements, and the LLRs that they have written.
+//
+// Stage s holds the 2**s LLRs of the current node at that depth, its halves in `low` and `high`.
+// Stages wider than LANES are in RAM. The others are packed into two registers, halves of h LLRs at
+// lanes [h +: h], so that a fused cycle can write two of them: the result, and the f of its halves.
+// The narrower of the two also goes to `leaf_llrs`. All LLRs are bit planes, as in tascl_pe_array.
+`default_nettype none
+
+module tascl_llr_path #(
+    parameter LANES     = 4,
+    parameter LEAF_SIZE = 4,
+    parameter LLR_BITS  = 7,
+    parameter CAN_FUSE  = 1,
+    parameter DEPTH     = 3,    // words in each RAM
+    parameter ADDR_BITS = 2
+) (
+    input  wire                          clk,
+    input  wire                          compute,
+    input  wire                          do_g,
+    input  wire                          fused,
+    input  wire [3:0]                    stage,          // to write; stage + 1 is read
+
+    input  wire [ADDR_BITS-1:0]          read_address,
+    output wire [LANES*LLR_BITS-1:0]     read_low,
+    output wire [LANES*LLR_BITS-1:0]     read_high,
+
+    input  wire                          from_channel,
+    input  wire [LANES*LLR_BITS-1:0]     channel_low,
+    input  wire [LANES*LLR_BITS-1:0]     channel_high,
+    input  wire [LANES*LLR_BITS-1:0]     holder_low,
+    input  wire [LANES*LLR_BITS-1:0]     holder_high,
+    input  wire [LANES-1:0]              sums,
+
+    input  wire [ADDR_BITS-1:0]          write_address,
+    input  wire                          write_low,
+    input  wire                          write_high,
+    output reg  [LEAF_SIZE*LLR_BITS-1:0] leaf_llrs
+);
+
+    localparam WORD       = LANES * LLR_BITS;
+    localparam LANE_STAGE = $clog2(LANES);
+
+    // The first 2**s lanes of every plane.
+    function automatic [WORD-1:0] lanes(input integer s);
+        lanes = {LLR_BITS{~({LANES{1'b1}} << (1 << s))}};
+    endfunction
+
+    // `wide`, but for a packed stage: then its first 2**half lanes are the second 2**half of `narrow`.
+    function automatic [WORD-1:0] unpack(input [WORD-1:0] wide, input [WORD-1:0] narrow,
+                                         input [3:0] half);
+        /* verilator no_inline_task */
+        integer s;
+        begin
+            unpack = wide;
+            for (s = 0; s < LANE_STAGE; s = s + 1)
+                if (half == s[3:0]) unpack = wide & ~lanes(s) | narrow >> (1 << s) & lanes(s);
+        end
+    endfunction
+
+    reg  [WORD-1:0] packed_low, packed_high;
+    wire [WORD-1:0] ram_low, ram_high, result, child;
+    wire            descend = CAN_FUSE != 0 && fused;
+
+    assign read_low  = compute ? unpack(ram_low, packed_low, stage) : {WORD{1'bx}};
+    assign read_high = compute ? unpack(ram_high, packed_high, stage) : {WORD{1'bx}};
+
+    tascl_pe_array #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_pes (
+        .enable(compute),
+        .do_g  (do_g),
+        .a     (from_channel ? channel_low : holder_low),
+        .b     (from_channel ? channel_high : holder_high),
+        .sums  (sums),
+        .result(result)
+    );
+
+    tascl_pe_array #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_child (
+        .enable(descend),
+        .do_g  (1'b0),
+        .a     (result),
+        .b     (descend ? unpack(result, result, stage - 4'd1) : {WORD{1'bx}}),
+        .sums  ({LANES{1'b0}}),
+        .result(child)
+    );
+
+    generate
+        if (DEPTH > 0) begin : g_ram
+            reg [WORD-1:0] low  [0:DEPTH-1];
+            reg [WORD-1:0] high [0:DEPTH-1];
+
+            assign ram_low  = low[read_address];
+            assign ram_high = high[read_address];
+
+            always @(posedge clk) begin
+                if (compute && write_low)  low[write_address]  <= result;
+                if (compute && write_high) high[write_address] <= result;
+            end
+        end else begin : g_no_ram
+            assign {ram_low, ram_high} = 0;
+            wire unused = &{read_address, write_address, write_low, write_high};
+        end
+    endgenerate
+
+    // Returns {high, low}, with the halves of this cycle's one or two nodes in their places.
+    function automatic [2*WORD-1:0] pack(input [WORD-1:0] old_high, input [WORD-1:0] old_low,
+                                         input [WORD-1:0] upper, input [WORD-1:0] lower,
+                                         input [3:0] of_stage, input both);
+        /* verilator no_inline_task */
+        reg [WORD-1:0] high, low, node, place;
+        integer s;
+        begin
+            high = old_high;
+            low  = old_low;
+            for (s = 0; s < LANE_STAGE; s = s + 1) begin
+                if (of_stage == s[3:0] + 4'd1 || (both && of_stage == s[3:0] + 4'd2)) begin
+                    node  = both && of_stage[0] == s[0] && s + 1 < LANE_STAGE ? lower : upper;
+                    place = lanes(s) << (1 << s);
+                    high  = high & ~place | node & place;
+                    low   = low & ~place | node << (1 << s) & place;
+                end
+            end
+            pack = {high, low};
+        end
+    endfunction
+
+    integer b;
+
+    always @(posedge clk) begin
+        if (compute) begin
+            {packed_high, packed_low} <= pack(packed_high, packed_low, result, child, stage, descend);
+            for (b = 0; b < LLR_BITS; b = b + 1)
+                leaf_llrs[b*LEAF_SIZE +: LEAF_SIZE] <=
+                    descend ? child[b*LANES +: LEAF_SIZE] : result[b*LANES +: LEAF_SIZE];
+        end
+    end
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,41 @@
+// The most likely codeword of a repetition or parity leaf of up to REACH bits. Combinational.
+// `bits` is 0 beyond the leaf's size, and unless `decide` is high.
+`default_nettype none
+
+module tascl_sc_decide #(
+    parameter LEAF_SIZE = 4,
+    parameter REACH     = 4,
+    parameter LLR_BITS  = 7
+) (
+    input  wire                          decide,
+    input  wire                          is_repetition,   // else parity
+    input  wire [LEAF_SIZE-1:0]          present,
+    input  wire [LEAF_SIZE*LLR_BITS-1:0] llrs,
+    output wire [LEAF_SIZE-1:0]          bits
+);
+
+    localparam PLACE_BITS = $clog2(LEAF_SIZE);
+    localparam SUM_BITS   = LLR_BITS - 1 + $clog2(REACH);
+
+    wire [SUM_BITS-1:0]   against_zero, against_one;
+    wire [LEAF_SIZE-1:0]  hard;
+    wire [PLACE_BITS-1:0] weakest, unused_place;
+    wire [2*LLR_BITS-3:0] unused_sizes;
+
+    tascl_leaf_scan #(
+        .LEAF_SIZE(LEAF_SIZE), .REACH(REACH), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)
+    ) u_scan (
+        .llrs(llrs), .present(present),
+        .want_sums(decide && is_repetition), .against_zero(against_zero), .against_one(against_one),
+        .want_weakest(decide && !is_repetition), .hard(hard), .weakest(weakest),
+        .magnitude(unused_sizes[LLR_BITS-2:0]), .second_weakest(unused_place),
+        .second_magnitude(unused_sizes[2*LLR_BITS-3:LLR_BITS-1])
+    );
+
+    wire [LEAF_SIZE-1:0] repair = {{(LEAF_SIZE - 1){1'b0}}, ^hard} << weakest;
+
+    assign bits = against_one < against_zero ? present : hard ^ repair;
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,158 @@
+// One row of the list: a path's metric and leaf codeword, and the two candidates that it offers.
+//
+// Metrics are unsigned and saturate. Until the list has grown, its spare rows are clones marked
+// `dead`, which sort last. Two records cross between rows, and only this module knows their fields:
+// `offer`, which a row's descendants read by their origin, and `state`, which its children inherit.
+`default_nettype none
+
+module tascl_list_path #(
+    parameter LEAF_SIZE   = 4,
+    parameter FUSE        = 2,
+    parameter LLR_BITS    = 7,
+    parameter METRIC_BITS = 8,
+    parameter PATH_BITS   = 1,
+    parameter SUM_BITS    = 8,
+    parameter OFFER_BITS  = 18,
+    parameter STATE_BITS  = 8
+) (
+    input  wire                          clk,
+    input  wire [PATH_BITS-1:0]          row,             // a constant
+    input  wire                          first,
+    input  wire                          leaf_open,
+    input  wire                          leaf_anchor,
+    input  wire                          leaf_fork,
+    input  wire                          leaf_close,
+    input  wire                          is_rate0,
+    input  wire                          is_repetition,
+    input  wire                          is_parity,
+    input  wire [LEAF_SIZE-1:0]          present,
+    input  wire [LEAF_SIZE*LLR_BITS-1:0] llrs,
+
+    output wire [OFFER_BITS-1:0]         offer,
+    output reg  [PATH_BITS-1:0]          origin,          // its row when the leaf opened
+    input  wire [OFFER_BITS-1:0]         origin_offer,
+
+    output wire [METRIC_BITS:0]          keep_key,
+    output wire [METRIC_BITS:0]          flip_key,
+    output wire [STATE_BITS-1:0]         state,
+    input  wire [METRIC_BITS:0]          won_key,         // the candidate that this row gets
+    input  wire                          won_flipped,
+    input  wire [STATE_BITS-1:0]         won_state,
+
+    input  wire [METRIC_BITS-1:0]        best_metric,
+    output reg  [METRIC_BITS-1:0]        metric,
+    output wire [LEAF_SIZE-1:0]          bits             // 0 unless leaf_close
+);
+
+    localparam PLACE_BITS = $clog2(LEAF_SIZE);
+
+    function automatic [METRIC_BITS-1:0] add(input [METRIC_BITS-1:0] to, input [SUM_BITS-1:0] amount);
+        reg [SUM_BITS:0] total;
+        begin
+            total = {{(SUM_BITS + 1 - METRIC_BITS){1'b0}}, to} + {1'b0, amount};
+            add   = |total[SUM_BITS:METRIC_BITS] ? {METRIC_BITS{1'b1}} : total[METRIC_BITS-1:0];
+        end
+    endfunction
+
+    function automatic [LEAF_SIZE-1:0] only(input flag, input [PLACE_BITS-1:0] at);
+        only = {{(LEAF_SIZE - 1){1'b0}}, flag} << at;
+    endfunction
+
+    reg                 dead;
+    reg [LEAF_SIZE-1:0] word;       // without the anchor's flip
+    reg                 toggled;    // the anchor is flipped
+
+    // A small leaf opens and forks in one cycle.
+    wire                  quick = FUSE > 0 && leaf_open && leaf_fork;
+    wire [LEAF_SIZE-1:0]  quick_word;
+    wire [SUM_BITS-1:0]   quick_keep, quick_flip;
+    wire [PLACE_BITS-1:0] quick_place, quick_anchor_place;
+    wire [LLR_BITS-2:0]   quick_anchor_cost;
+
+    generate
+        if (FUSE > 0) begin : g_quick
+            tascl_first_fork #(
+                .LEAF_SIZE(LEAF_SIZE), .REACH(FUSE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)
+            ) u_first (
+                .enable(quick), .is_repetition(is_repetition), .is_parity(is_parity),
+                .present(present), .llrs(llrs), .likely(quick_word),
+                .keep_cost(quick_keep), .flip_cost(quick_flip), .place(quick_place),
+                .anchor_place(quick_anchor_place), .anchor_cost(quick_anchor_cost)
+            );
+        end else begin : g_no_quick
+            assign {quick_word, quick_keep, quick_flip}                 = 0;
+            assign {quick_place, quick_anchor_place, quick_anchor_cost} = 0;
+        end
+    endgenerate
+
+    wire [LEAF_SIZE-1:0]  likely;
+    wire [SUM_BITS-1:0]   penalty, own_cost;
+    wire [PLACE_BITS-1:0] own_place;
+    reg  [PLACE_BITS-1:0] own_anchor_place;
+    reg  [LLR_BITS-2:0]   own_anchor_cost;
+
+    tascl_fork_source #(.LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)) u_source (
+        .clk(clk), .leaf_open(leaf_open), .advance(leaf_anchor || leaf_fork),
+        .is_rate0(is_rate0), .is_repetition(is_repetition),
+        .present(present & ~only(quick, quick_place) & ~only(quick, quick_anchor_place)),
+        .llrs(llrs), .likely(likely), .penalty(penalty), .place(own_place), .cost(own_cost)
+    );
+
+    wire [SUM_BITS-1:0]   cost;
+    wire [PLACE_BITS-1:0] place, anchor_place;
+    wire [LLR_BITS-2:0]   anchor_cost;
+
+    assign offer = {own_place, own_cost, own_anchor_place, own_anchor_cost};
+    assign {place, cost, anchor_place, anchor_cost} = origin_offer;
+
+    wire [SUM_BITS-1:0] anchor    = {{(SUM_BITS - LLR_BITS + 1){1'b0}}, anchor_cost};
+    wire [SUM_BITS-1:0] flip_cost = quick ? quick_flip : toggled ? cost - anchor : cost + anchor;
+
+    assign keep_key = {dead, add(metric, quick_keep)};
+    assign flip_key = {dead, add(metric, flip_cost)};
+    assign state    = quick ? {quick_word, quick_place, ^quick_word, origin}
+                            : {word, place, toggled, origin};
+    assign bits     = leaf_close ? word ^ only(is_parity && toggled, anchor_place) : 0;
+
+    wire [LEAF_SIZE-1:0]  won_word;
+    wire [PLACE_BITS-1:0] won_place;
+    wire                  won_toggled;
+    wire [PATH_BITS-1:0]  won_origin;
+
+    assign {won_word, won_place, won_toggled, won_origin} = won_state;
+
+    always @(posedge clk) begin
+        if (first) begin
+            metric <= 0;
+            dead   <= row != 0;
+            origin <= row;
+        end else if (leaf_fork) begin
+            {dead, metric} <= won_key;
+            origin         <= won_origin;
+            toggled        <= won_toggled ^ won_flipped;
+            word           <= won_word ^ (won_flipped && is_repetition
+                                          ? present : only(won_flipped, won_place));
+        end else if (leaf_open) begin
+            metric  <= add(metric, penalty);
+            word    <= likely;
+            toggled <= ^likely;
+        end else if (leaf_anchor) begin
+            if (toggled) metric <= add(metric, own_cost);
+        end else if (leaf_close) begin
+            metric <= metric - best_metric;
+            origin <= row;
+        end
+
+        // Only a parity leaf has an anchor; for the others it costs nothing.
+        if (leaf_open) begin
+            own_anchor_place <= quick_anchor_place;
+            own_anchor_cost  <= is_parity ? quick_anchor_cost : 0;
+        end else if (leaf_anchor) begin
+            own_anchor_place <= own_place;
+            own_anchor_cost  <= own_cost[LLR_BITS-2:0];
+        end
+    end
+
+endmodule
+
+`default_nettype wire

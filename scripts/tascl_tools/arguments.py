@@ -1,0 +1,210 @@
+"""The command line's grammar. It imports nothing heavy, so that `--help` is quick."""
+
+import argparse
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NoReturn
+
+from tascl import __version__
+from tascl.bursts import Bursts
+from tascl.errors import InputError
+
+Add = Callable[..., Any]
+
+_OUT = Path("tascl-out")
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # so that -1:2:0.5 is a value
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(message)
+
+
+def _bursts(text: str) -> Bursts:
+    try:
+        return Bursts.parse(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(error) from None
+
+
+def _count(text: str) -> int:
+    """A whole number, also as 1e6."""
+    if not re.fullmatch(r"-?[0-9_]{1,20}|[0-9]+(\.[0-9]+)?e[0-9]{1,2}", text) or float(text) % 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(float(text))
+
+
+def _configuration(add: Add) -> None:
+    add("--config", metavar="NAME|FILE.toml", help="paper (default), fast, small, ecp5, or a file")
+    add("--n", type=int, help="code length, 32 to 2048")
+    add("--k", type=int, help="information bits, CRC included")
+    add("--crc", help="crc6, crc11, crc16, crc24a, crc24b, crc24c, none, or BITS:0xPOLYNOMIAL")
+    add("--frozen", type=Path, metavar="FILE", help="a mask, an index list, or an AFF3CT order")
+    add("--frozen-form", metavar="FORM", help="how to read that file; it says when it needs this")
+    add("--list-small", type=int, metavar="L", help="list size of the first stage, 1 to 32")
+    add("--list-large", type=int, metavar="L", help="list size of the second stage, 1 to 32")
+    add("--beta", help="t_l / t_s, such as 3, 2.5 or 5/2; auto: as the decoders come")
+    add("--zeta", type=int, help="frames that the LLR buffer holds, 0 to 64")
+    add("--policy", help="drop-running or drop-new")
+
+
+def _common(add: Add, *names: str, out: Path = _OUT) -> None:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    options: dict[str, dict[str, Any]] = {
+        "seed": {"type": int, "default": 1, "help": "default 1"},
+        "out": {"type": Path, "default": out, "metavar": "DIR", "help": f"default {out}"},
+        "jobs": {"type": int, "default": cores, "help": "default: every core"},
+        "scheduler": {"metavar": "ADDRESS", "help": "run on a Dask cluster, not on local cores"},
+        "json": {"action": "store_true", "help": "print a JSON object"},
+        "bursts": {
+            "type": _bursts,
+            "metavar": "DEPTH_DB:SHARE:LENGTH",
+            "help": "a Gilbert–Elliott channel: 1:0.1:20 is 1 dB worse for a tenth of the frames, "
+            "20 at a time on average",
+        },
+        "format": {
+            "help": "npy, mat, text, float32, float64 or int8; by default as the file shows"
+        },
+        "layout": {"help": "a frame is one of the rows, one of the columns, or part of a stream"},
+        "variable": {"metavar": "NAME", "help": "the array to read from a MATLAB file"},
+    }
+    for name in names:
+        add(f"--{name}", **options[name])
+
+
+def _cosim(add: Add) -> None:
+    """check the RTL against the model and the chain"""
+    add("--sim", default="verilator", help="verilator (the default) or icarus, which runs `small`")
+    add("--ebn0", type=float, default=1.5, metavar="DB", help="Eb/N0 at rate K/N (default 1.5)")
+    add("--frames", type=_count, default=2000, help="default 2000")
+    _common(add, "bursts", "seed", "out")
+    add("--waves", action="store_true", help="write waves.vcd; so does WAVES=1")
+    add("--replay", type=Path, metavar="FILE.npy", help="send the frame that a mismatch saved")
+
+
+def _decode(add: Add) -> None:
+    """decode a file of LLRs with the model or the RTL"""
+    add("file", type=Path, metavar="FILE", help=".npy, .mat, CSV or text, or raw float32 or int8")
+    add("-o", "--output", type=Path, required=True, metavar="OUT", help=".npy, .csv, .txt or .mat")
+    add("--status", type=Path, metavar="FILE.csv", help="default: OUT's name with .status.csv")
+    add("--engine", default="model", help="model (the default), verilator or icarus")
+    add("--decoder", default="ta", help="ta (both stages, the default), small or large")
+    add("--arithmetic", default="fixed", help="fixed (the default); minsum or exact, in floats")
+    add("--negate", action="store_true", help="the file holds ln(P(1)/P(0))")
+    add("--bit-reversed", action="store_true", help="its frames are in bit-reversed order")
+    add("--scale", type=float, help="multiply its values by this, to get true LLRs")
+    add("--quantised", "--quantized", action="store_true", help="it holds the core's integers")
+    _common(add, "format", "layout", "variable")
+
+
+def _encode(add: Add) -> None:
+    """make codewords, or noisy LLRs"""
+    add("file", type=Path, nargs="?", metavar="FILE", help="payload bits; by default random ones")
+    add("-o", "--output", type=Path, required=True, metavar="OUT", help=".npy .csv .mat .f32 .i8")
+    add("--frames", type=_count, help="random payloads to make; default 10")
+    add("--payload", type=Path, metavar="FILE", help="also write the payloads here")
+    add("--ebn0", type=float, metavar="DB", help="write LLRs at this Eb/N0, not codewords")
+    add("--quantised", "--quantized", action="store_true", help="as the core's integers")
+    _common(add, "seed", "format", "layout", "variable")
+
+
+def _markov(add: Add) -> None:
+    """predict how often the LLR buffer overflows"""
+    add("--eps", type=float, required=True, help="the small decoder's failure rate")
+    add("--eps-large", type=float, metavar="EPS", help="the large one's, for the BLER bounds")
+    add("--matrix", action="store_true", help="show the transition matrix too")
+    _common(add, "json")
+
+
+def _sweep(add: Add) -> None:
+    """measure BLER and overflow curves; run it again to resume"""
+    add("--ebn0", default="1.0:2.5:0.25", metavar="DB", help="2, 1,2 or the default, %(default)s")
+    add("--frames", type=_count, default=100_000, help="at most, a point; default %(default)s")
+    add("--errors", type=_count, help="end a point once it has this many block errors")
+    add("--engine", default="model", help="model (the default) or verilator")
+    add("--decoder", default="ta", help="ta (the default), small, large, adaptive, a list, or all")
+    _common(add, "bursts", "seed", "jobs", "scheduler", "out", out=_OUT / "sweep")
+
+
+def _design(add: Add) -> None:
+    """choose L_s, β, ζ and the policy for an SNR and an allowed loss"""
+    add("--ebn0", type=float, required=True, metavar="DB", help="Eb/N0 at rate K/N")
+    add("--loss", default="10%", help="allowed rise of the BLER, as 10%% (the default) or 0.1")
+    add("--eps-large", type=float, metavar="EPS", help="the large decoder's BLER, if it is known")
+    add("--frames", type=_count, default=300_000, help="at most, to measure that; %(default)s")
+    add("--mhz", type=float, default=100, help="the clock for the Mb/s; default %(default)s")
+    add("--pick", type=int, default=1, metavar="ROW", help="the choice to write; default 1")
+    add("-o", "--out", "--output", type=Path, metavar="FILE.toml", help="where to write it")
+    _common(add, "bursts", "seed", "json")
+
+
+def _export(add: Add) -> None:
+    """write a self-contained core, with its own bench"""
+    add("--frames", type=_count, default=10, help="in the bench's vectors; default 10")
+    add("--force", action="store_true", help="replace files in DIR that differ")
+    _common(add, "seed", "out", out=_OUT / "core")
+
+
+def _synth(add: Add) -> None:
+    """count a core's resources, or place and route it"""
+    add("--target", help="xilinx (7-series) or ecp5; by default xilinx, and both for `ecp5`")
+    add("--simulate", type=_count, metavar="FRAMES", help="check the 7-series netlist on so many")
+    _common(add, "seed", "out", out=_OUT / "synth")
+
+
+def _reproduce(add: Add) -> None:
+    """redraw the paper's results"""
+    add("--frames", type=_count, default=1_000_000, help="at most, a point; default %(default)s")
+    add("--rtl-frames", type=_count, default=8192, help="for an RTL point; 0 for none; %(default)s")
+    _common(add, "seed", "jobs", "scheduler", "out", out=_OUT / "reproduce")
+
+
+def _bench(add: Add) -> None:
+    """measure the model's and the RTL's speed on one core"""
+    add("--aff3ct", type=Path, metavar="PATH", help="an AFF3CT program to run beside it")
+    add("--ebn0", type=float, default=2.0, metavar="DB", help="default 2.0")
+    add("--seconds", type=float, default=3, help="for each figure; default 3")
+    add("--no-rtl", action="store_true", help="leave out the RTL, and its build")
+    _common(add, "seed", "json")
+
+
+def _lint(add: Add) -> None:
+    """run Verilator's -Wall lint on the RTL"""
+
+
+def _coverage(add: Add) -> None:
+    """measure code and functional coverage, and hold it to the limits"""
+    _common(add, "seed", "jobs", "out", out=_OUT / "coverage")
+
+
+def _mutate(add: Add) -> None:
+    """apply single faults to the RTL, and see which the regression catches"""
+    add("--count", type=int, default=110, help="default 110")
+    _common(add, "seed", "jobs", "out", out=_OUT / "mutate")
+
+
+def _formal(add: Add) -> None:
+    """prove the queue and the reorder buffer"""
+    _common(add, "jobs", "out", out=_OUT / "formal")
+
+
+_CONFIGURED = [_cosim, _decode, _encode, _markov, _sweep, _design, _export, _synth]
+_CONFIGURED += [_reproduce, _bench, _lint]
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(prog="tascl", description="A two-staged adaptive SCL polar decoder.")
+    top.add_argument("--version", action="version", version=f"tascl {__version__}")
+    commands = top.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for define in (*_CONFIGURED, _coverage, _mutate, _formal):
+        name = define.__name__.removeprefix("_")
+        command = commands.add_parser(name, help=define.__doc__, description=define.__doc__)
+        define(command.add_argument_group(name).add_argument)
+        if define in _CONFIGURED:
+            _configuration(command.add_argument_group("configuration").add_argument)
+    return top

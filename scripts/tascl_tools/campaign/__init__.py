@@ -1,0 +1,1 @@
+"""Error-rate campaigns: cut into shards, run in parallel, and resumed from a journal."""

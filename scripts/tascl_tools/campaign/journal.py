@@ -1,0 +1,90 @@
+"""`journal.jsonl`: a line that says what a campaign is, then a line for each finished shard.
+
+Lines are only appended, and one counts once its line end is on the disk. So a campaign that is
+killed at any moment loses only the shards that were running, and counts none twice.
+"""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import IO, Any
+
+from filelock import FileLock, Timeout
+
+from tascl import rtl
+from tascl.config_file import to_settings
+from tascl.errors import InputError
+
+from .shard import Point, Tally
+
+FILE = "journal.jsonl"
+FORMAT_VERSION = 1
+
+Key = tuple[str, float, int, int]  # decoder, Eb/N0, first frame, frames
+
+
+def identity(point: Point) -> dict[str, Any]:
+    """What the points of one campaign have in common."""
+    traffic = point.traffic
+    settings = to_settings(traffic.config)
+    del settings["version"]
+    result = {"version": FORMAT_VERSION, "engine": point.engine, "seed": traffic.seed}
+    result["bursts"] = traffic.bursts and str(traffic.bursts)
+    if point.engine != "model":
+        result["RTL"] = hashlib.sha256(b"".join(map(Path.read_bytes, rtl.sources()))).hexdigest()
+    return result | settings
+
+
+class Journal:
+    def __init__(self, file: IO[bytes], header: dict[str, Any]) -> None:
+        self._file = file
+        file.seek(0)
+        *lines, torn = file.read().split(b"\n")
+        self.shards: dict[Key, Tally] = {}
+        for number, line in enumerate(lines, 1):
+            try:
+                entry = json.loads(line)
+                if number == 1:
+                    self._require(header, dict(entry))
+                else:
+                    self.shards[tuple(entry["shard"])] = Tally(**entry["tally"])
+            except InputError:
+                raise
+            except (ValueError, KeyError, TypeError):
+                raise InputError(f"{file.name}, line {number}: this is no journal entry") from None
+        file.truncate(file.tell() - len(torn))
+        if not lines:
+            self._append(header)
+
+    def _require(self, wanted: dict[str, Any], found: dict[str, Any]) -> None:
+        for name, value in wanted.items():
+            if found.get(name) != value:
+                short = len(str(value)) < 30
+                detail = f" ({found.get(name)}, not {value})" if short else ""
+                raise InputError(
+                    f"{self._file.name} holds results with another {name}{detail}; "
+                    "choose another --out"
+                )
+
+    def _append(self, entry: dict[str, Any]) -> None:
+        self._file.write(json.dumps(entry).encode() + b"\n")
+        self._file.flush()
+        os.fsync(self._file.fileno())
+
+    def record(self, key: Key, tally: Tally) -> None:
+        self._append({"shard": key, "tally": asdict(tally)})
+        self.shards[key] = tally
+
+
+@contextmanager
+def open_journal(folder: Path, point: Point) -> Iterator[Journal]:
+    folder.mkdir(parents=True, exist_ok=True)
+    try:
+        with FileLock(folder / f"{FILE}.lock", timeout=0), (folder / FILE).open("a+b") as file:
+            yield Journal(file, identity(point))
+    except Timeout:
+        raise InputError(f"another campaign is running in {folder}") from None

@@ -1,0 +1,73 @@
+"""Hands out shards, and adds them up in their own order: so no result depends on the workers."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass
+
+from tascl.errors import check_integer
+
+from . import shard
+from .journal import Journal, Key
+from .shard import SHARD, Point, Tally
+from .workers import Workers
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A point ends at `frames`, or with the first shard that brings it to `errors`."""
+
+    frames: int
+    errors: int | None = None
+
+    def __post_init__(self) -> None:
+        check_integer("frames", self.frames, 1, 10**12)
+        if self.errors is not None:
+            check_integer("errors", self.errors, 1, 10**12)
+
+
+class _Progress:
+    def __init__(self, point: Point, limits: Limits, journal: Journal) -> None:
+        self.point, self._limits, self._journal = point, limits, journal
+        self.total = Tally()
+
+    def _key(self, start: int) -> Key:
+        length = min(SHARD, self._limits.frames - start)
+        return self.point.decoder, self.point.traffic.ebn0_db, start, length
+
+    def finished(self) -> bool:
+        """Also adds the shards that have come in."""
+        total, (frames, errors) = self.total, (self._limits.frames, self._limits.errors)
+        while total.frames < frames and not (errors and total.block_errors >= errors):
+            if (tally := self._journal.shards.get(self._key(total.frames))) is None:
+                return False
+            total.add(tally)
+        return True
+
+    def missing(self) -> Iterator[Key]:
+        for start in range(0, self._limits.frames, SHARD):
+            if self.finished():
+                return
+            if self._key(start) not in self._journal.shards:
+                yield self._key(start)
+
+
+def run_points(
+    points: Sequence[Point],
+    limits: Limits,
+    journal: Journal,
+    workers: Workers,
+    advance: Callable[[int], None] = lambda frames: None,
+) -> list[Tally]:
+    """`advance` is told the frames done; a point that ends early counts as all of its frames."""
+    states = [_Progress(point, limits, journal) for point in points]
+    tasks = ((state.point, key) for state in states for key in state.missing())
+    running: dict[Future[Tally], Key] = {}
+    while True:
+        while len(running) < workers.size() and (task := next(tasks, None)):
+            point, key = task
+            running[workers.executor.submit(shard.count, point, *key[2:])] = key
+        advance(sum(limits.frames if each.finished() else each.total.frames for each in states))
+        if not running:
+            return [state.total for state in states]
+        for future in wait(running, timeout=5, return_when=FIRST_COMPLETED).done:
+            journal.record(running.pop(future), future.result())

@@ -1,0 +1,97 @@
+"""`tascl decode`."""
+
+import csv
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tascl.decoding import Decoder, Result
+from tascl.errors import InputError, ToolError, check_choice
+from tascl.files import atomic
+from tascl.frames.reader import BATCH, FrameFile
+from tascl.frames.writer import write_frames
+from tascl.two_stage import Status
+
+from ..console import note, print_table, progress
+from ..llr_input import Convention, advice
+from ..options import config_from, require_distinct
+
+_COLUMNS = {flag.name.lower(): flag for flag in Status if flag.name and flag != Status.MALFORMED}
+
+
+def run(arguments: Namespace) -> int:
+    config, engine, out = config_from(arguments), arguments.engine, arguments.output
+    decoder = Decoder(config, arguments.decoder, arguments.arithmetic)
+    check_choice("engine", engine, ("model", "verilator", "icarus"))
+    if engine != "model" and decoder.arithmetic != "fixed":
+        raise InputError(f"the RTL is fixed point; {decoder.arithmetic} needs --engine model")
+    status_path = arguments.status or out.parent / f"{out.stem}.status.csv"
+    require_distinct(arguments.file, out, status_path)
+    convention = Convention(
+        decoder, arguments.negate, arguments.bit_reversed, arguments.scale, arguments.quantised
+    )
+    file = FrameFile(
+        arguments.file, config.n, arguments.format, arguments.layout, arguments.variable, note
+    )
+    batches = convention.apply(file)
+    first = next(batches)  # a bad file is refused before any build
+
+    counts, frames, bits = Counter[str](), 0, config.code.payload_bits
+    with (
+        write_frames(out, bits, np.uint8, "payload") as write,
+        atomic(status_path) as draft,
+        draft.open("w", newline="") as status_file,
+        progress(file.frames, "decode") as advance,
+    ):
+        table = csv.writer(status_file, lineterminator="\n")
+        table.writerow(["frame", *_COLUMNS])
+        batches = chain([first], batches)
+        for result in decoder.run(batches) if engine == "model" else _rtl(decoder, engine, batches):
+            write(result.payload)
+            flags = {name: (result.status & flag > 0) * 1 for name, flag in _COLUMNS.items()}
+            numbers = frames + np.arange(len(result.status))
+            table.writerows(np.column_stack([numbers, *flags.values()]).tolist())
+            counts.update({name: int(column.sum()) for name, column in flags.items()})
+            frames += len(numbers)
+            advance(frames)
+
+    has_crc, staged = config.code.crc.bits > 0, decoder.decoder == "ta"
+    print_table(
+        [
+            ("frames", frames),
+            ("passed the CRC", counts["ok"] if has_crc else "there is no CRC"),
+            *([("by the large decoder", counts["large"]), ("dropped", counts["dropped"])] * staged),
+            ("erased", counts["erased"]),
+            ("payloads", out),
+            ("status", status_path),
+        ]
+    )
+    if counts["dropped"]:
+        note(
+            f"{counts['dropped']} frames were dropped by overflow, and have only the small "
+            "decoder's guess; --decoder large avoids that."
+        )
+    if not has_crc or 2 * counts["ok"] < frames:
+        for remark in advice(convention, first):
+            note(remark)
+    return 0
+
+
+def _rtl(decoder: Decoder, simulator: str, batches: Iterable[NDArray[Any]]) -> Iterator[Result]:
+    from tascl_tb import stream
+
+    config = decoder.config
+    note(f"Building {config} for {simulator}, unless it is cached")
+    frames = stream.run(config, batches, simulator, decoder.decoder)
+    while group := list(islice(frames, BATCH // 8)):
+        for seen, differences in group:
+            if differences:
+                raise ToolError(f"frame {seen.frame} differs from the model: {differences[0]}")
+        data = np.array([list(each.seen.received.data) for each in group], np.uint8)
+        status = np.array([each.seen.received.status for each in group], np.uint8)
+        yield Result(np.unpackbits(data, axis=1, count=config.code.payload_bits), status)

@@ -1,0 +1,137 @@
+"""`tascl design`."""
+
+import json
+from argparse import Namespace
+from typing import Any
+
+from tascl.bursts import Bursts
+from tascl.config import Config
+from tascl.config_file import to_toml
+from tascl.errors import InputError, check_integer, check_number
+from tascl.files import atomic
+from tascl.markov import BurstyFailures, Failures
+from tascl.traffic import Traffic
+from tascl.two_stage import attempt
+
+from .. import sizing
+from ..campaign import shard
+from ..campaign.results import interval
+from ..console import note, print_table, progress
+from ..options import config_from, require_distinct
+
+_ENOUGH_FAILURES, _ENOUGH_ERRORS = 1000, 30
+_MOST_FRAMES_FOR_FAILURES = 8 * shard.SHARD
+
+
+def run(arguments: Namespace) -> int:
+    config, loss = config_from(arguments), _parse_loss(arguments.loss)
+    config.require_crc()
+    check_number("mhz", arguments.mhz, 0.001, 100_000)
+    check_integer("frames", arguments.frames, 1, 10**12)
+    if arguments.zeta is not None:
+        raise InputError("design finds the least ζ itself; leave --zeta out")
+    if arguments.eps_large is not None:
+        check_number("eps_large", arguments.eps_large, 1e-300, 1)
+    out = arguments.out
+    if out is not None:
+        require_distinct(arguments.frozen, out)
+        out = out if out.suffix and not out.is_dir() else out / "config.toml"
+    traffic = Traffic(config, arguments.ebn0, arguments.seed, arguments.bursts)
+    eps_large = arguments.eps_large or _large_rate(traffic, arguments.frames)
+
+    sizes = [size for size in sizing.FIRST_STAGES if size < config.list_large or size == 1]
+    beta = config.beta if arguments.beta else None
+    rates, candidates = {}, list[sizing.Choice]()
+    for size in [arguments.list_small] if arguments.list_small else sizes:
+        staged = sizing.first_stage(config, size)
+        rates[size] = _small_rate(staged, arguments.ebn0, arguments.seed, arguments.bursts)
+        candidates += sizing.choices(staged, rates[size], loss * eps_large, beta, arguments.policy)
+    if not (chosen := sizing.best(candidates)):
+        print(f"No choice keeps the loss within {loss:.3g} of a BLER of {eps_large:.3g}.")
+        return 1
+    check_integer("pick", arguments.pick, 1, len(chosen))
+    rows = [_row(each, rates[each.config.list_small], eps_large, arguments.mhz) for each in chosen]
+    if out is not None:
+        with atomic(out) as draft:
+            draft.write_text(to_toml(chosen[arguments.pick - 1].config))
+
+    if arguments.json:
+        print(json.dumps({"version": 1, "eps_large": eps_large, "loss": loss, "choices": rows}))
+        return 0
+    print(f"ε_l = {eps_large:.3g}, so a loss of {loss:.1%} allows {loss * eps_large:.3g} overflows")
+    heading = "row|L_s|ε_s|β|ζ|policy|loss|t_s|latency|coded Mb/s|payload Mb/s|buffer bits"
+    line = (
+        "{0}|{list_small}|{1}|{beta}|{zeta}|{policy}|{loss:.2%}|{frame_period}|{latency}|"
+        "{coded_mbps:.0f}|{payload_mbps:.0f}|{buffer_bits}"
+    )
+    lines = [
+        line.format(number, "/".join(f"{eps:.3g}" for eps in row["eps_small"]), **row)
+        for number, row in enumerate(rows, 1)
+    ]
+    print_table([text.split("|") for text in (heading, *lines)])
+    print(f"Times are in cycles, and rates at {arguments.mhz:g} MHz.")
+    print(f"Row {arguments.pick}: {out}" if out else "To write a row: --pick ROW --out FILE.toml")
+    return 0
+
+
+def _parse_loss(text: str) -> float:
+    try:
+        loss = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        raise InputError(f"--loss is a share such as 0.1 or 10%, not {text!r}") from None
+    if loss > 1 and not text.endswith("%"):
+        raise InputError(f"--loss {text} is ambiguous; write {text}% or {100 * loss:g}%")
+    check_number("loss", loss, 1e-12, 1e6)
+    return loss
+
+
+def _large_rate(traffic: Traffic, most: int) -> float:
+    """The BLER of a core that never overflows."""
+    frames = errors = 0
+    with progress(most, "ε_l") as advance:
+        while frames < most and errors < _ENOUGH_ERRORS:
+            sent = traffic.frames(frames, frames := min(frames + shard.SHARD, most))
+            decoded = attempt(traffic.config, sent.llrs).final.payload
+            errors += int((decoded != sent.payload).any(axis=1).sum())
+            advance(frames)
+    if errors < 3:
+        raise InputError(
+            f"{errors} block errors in {frames} frames are too few to tell the BLER at "
+            f"{traffic.ebn0_db:g} dB; raise --frames, or give it with --eps-large"
+        )
+    rate, low, high = interval(errors, frames)
+    note(f"ε_l: {errors} errors in {frames} frames, so from {low:.3g} to {high:.3g}")
+    return rate
+
+
+def _small_rate(config: Config, ebn0_db: float, seed: int, bursts: Bursts | None) -> Failures:
+    """The top of its interval: overflow rises steeply with it."""
+    if bursts:
+        good, bad = (_at(config, ebn0_db - depth, seed) for depth in (0, bursts.depth_db))
+        return BurstyFailures(good, bad, bursts)
+    return _at(config, ebn0_db, seed)
+
+
+def _at(config: Config, ebn0_db: float, seed: int) -> float:
+    point, total = shard.Point(Traffic(config, ebn0_db, seed), "small"), shard.Tally()
+    while total.frames < _MOST_FRAMES_FOR_FAILURES and total.small_failures < _ENOUGH_FAILURES:
+        total.add(shard.count(point, total.frames, shard.SHARD))
+    return interval(total.small_failures, total.frames)[2]
+
+
+def _row(choice: sizing.Choice, eps: Failures, eps_large: float, mhz: float) -> dict[str, Any]:
+    config, timing = choice.config, choice.timing
+    return {
+        "list_small": config.list_small,
+        "eps_small": list(eps[:2]) if isinstance(eps, BurstyFailures) else [eps],
+        "beta": str(config.beta),
+        "zeta": config.zeta,
+        "policy": config.policy,
+        "p_overflow": choice.p_overflow,
+        "loss": choice.p_overflow / eps_large,
+        "frame_period": timing.frame_period,
+        "latency": timing.latency,
+        "coded_mbps": mhz * config.n / timing.frame_period,
+        "payload_mbps": mhz * config.code.payload_bits / timing.frame_period,
+        "buffer_bits": choice.buffer_bits,
+    }

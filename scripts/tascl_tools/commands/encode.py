@@ -1,0 +1,70 @@
+"""`tascl encode`."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack
+
+import numpy as np
+
+from tascl.arrays import Bits
+from tascl.channel import awgn, noise_sigma, quantise
+from tascl.errors import InputError, check_integer
+from tascl.frames.reader import BATCH, FrameFile
+from tascl.frames.writer import write_frames
+
+from ..console import note, progress
+from ..options import config_from, require_distinct
+
+
+def run(arguments: Namespace) -> int:
+    config, noisy = config_from(arguments), arguments.ebn0 is not None
+    bits = config.code.payload_bits
+    check_integer("seed", arguments.seed, 0, 2**63 - 1)
+    if arguments.quantised and not noisy:
+        raise InputError("--quantised is for LLRs, which need --ebn0")
+    sigma = noise_sigma(arguments.ebn0, config.k / config.n) if noisy else 0
+    require_distinct(arguments.file, arguments.output, arguments.payload)
+    source, noise = np.random.default_rng(arguments.seed).spawn(2)
+    if arguments.file is None:
+        total = 10 if arguments.frames is None else arguments.frames
+        check_integer("frames", total, 1, 10**12)
+        sizes = (min(BATCH, total - start) for start in range(0, total, BATCH))
+        payloads: Iterator[Bits] = (source.integers(0, 2, (n, bits), np.uint8) for n in sizes)
+    elif arguments.frames is None:
+        form = arguments.format, arguments.layout, arguments.variable
+        file = FrameFile(arguments.file, bits, *form, tell=note)
+        total, payloads = file.frames, _bits(file)
+    else:
+        raise InputError("--frames makes random payloads; leave it out with a file of them")
+
+    dtype = np.int8 if arguments.quantised else np.float32 if noisy else np.uint8
+    name, frames = "llr" if noisy else "codeword", 0
+    with ExitStack() as stack:
+        write = stack.enter_context(write_frames(arguments.output, config.n, dtype, name))
+        if arguments.payload:
+            keep = stack.enter_context(write_frames(arguments.payload, bits, np.uint8, "payload"))
+        advance = stack.enter_context(progress(total, "encode"))
+        for payload in payloads:
+            codewords = config.code.encode(payload)
+            if not noisy:
+                write(codewords)
+            else:
+                llrs = awgn(codewords, sigma, noise)
+                write(quantise(llrs, config.llr_scale, 8) if arguments.quantised else llrs)
+            if arguments.payload:
+                keep(payload)
+            frames += len(payload)
+            advance(frames)
+    print(f"{frames} frames of {config.n} {'LLRs' if noisy else 'bits'}: {arguments.output}")
+    return 0
+
+
+def _bits(file: FrameFile) -> Iterator[Bits]:
+    for index, batch in enumerate(file):
+        if len(others := np.argwhere((batch != 0) & (batch != 1))):
+            frame, position = others[0]
+            raise InputError(
+                f"{file.path}: {batch[frame, position]:g} at frame {index * BATCH + frame}, "
+                f"position {position} is not a bit"
+            )
+        yield batch.astype(np.uint8)

@@ -1,0 +1,137 @@
+"""`tascl reproduce`."""
+
+import csv
+from argparse import Namespace
+from pathlib import Path
+
+from tascl.config import Config
+from tascl.config_file import to_toml
+from tascl.construction import NR_MAX_LENGTH
+from tascl.errors import InputError, check_integer
+from tascl.files import atomic
+from tascl.traffic import Traffic
+
+from ..campaign import report
+from ..campaign.journal import open_journal
+from ..campaign.results import Row, to_row
+from ..campaign.runner import Limits, run_points
+from ..campaign.shard import Point
+from ..campaign.workers import Workers, open_workers
+from ..console import print_table, progress
+from ..options import config_from
+from ..page import write_page
+from ..paper import figures
+from ..paper.figures import BETAS, CURVE_BETAS, CURVE_ZETA, LOSS_EBN0_DB, ZETAS
+from ..paper.measure import Run, measure
+
+FORMAT_VERSION = 1
+
+_LEVELS = (1.0, 1.2, 1.4, 1.6, 1.8, LOSS_EBN0_DB)
+# Where a short run of the RTL sees enough errors to show, by β and ζ.
+_RTL_POINTS = {(3, 6): _LEVELS[:5], (2, 6): _LEVELS[:4], (3, 1): (LOSS_EBN0_DB,)}
+
+
+def run(arguments: Namespace) -> int:
+    config, out = config_from(arguments), arguments.out
+    config.require_crc()
+    if arguments.beta is not None or arguments.zeta is not None:
+        raise InputError(
+            "reproduce uses the paper's values of β and ζ; leave --beta and --zeta out"
+        )
+    check_integer("frames", arguments.frames, 1, 10**8)
+    check_integer("rtl frames", arguments.rtl_frames, 0, 10**8)
+    check_integer("seed", arguments.seed, 0, 2**63 - 1)
+    out.mkdir(parents=True, exist_ok=True)
+
+    runs: dict[str, list[Run]] = {}
+    codes = _constructions(config)
+    with open_workers(arguments.jobs, arguments.scheduler) as workers:
+        rtl = _rtl_rows(next(iter(codes.values())), arguments, workers)
+        for name, variant in codes.items():
+            for level in _LEVELS:
+                traffic = Traffic(variant, level, arguments.seed)
+                with progress(arguments.frames, f"{name}, {level:g} dB") as advance:
+                    measured = measure(traffic, arguments.frames, workers, advance)
+                runs.setdefault(name, []).append(measured)
+
+    plots = []
+    for index, (name, curve) in enumerate(runs.items()):
+        points = {} if index else rtl
+        plots.append(figures.loss_against_beta(name, curve[-1], points))
+        plots.append(figures.bler_against_snr(name, curve, points))
+    tables = {"The model": _summary(runs)}
+    tables |= {f"The RTL, β = {b}, ζ = {z}": report.table(rows) for (b, z), rows in rtl.items()}
+    complaints = [
+        f"β = {beta}, ζ = {zeta}, {row['ebn0_db']:g} dB: {row['mismatches']} mismatches; "
+        f"overflows {row['overflow_test']}"
+        for (beta, zeta), rows in rtl.items()
+        for row in rows
+        if row["mismatches"] or row["overflow_test"] == "rejected"
+    ]
+    _write_csv(out / "results.csv", runs)
+    write_page(
+        out / "report.html",
+        "results.html",
+        title="The paper's results, measured again",
+        summary=f"({config.n}, {config.k}, {config.crc}), seed {arguments.seed}. ε_l is the BLER "
+        f"when every failure of the small decoder reaches the list of {config.list_large}.",
+        complaints=complaints,
+        tables=tables,
+        plots=[*plots, figures.state_diagram(), figures.schedule()],
+        settings=to_toml(config),
+    )
+    for title, table in tables.items():
+        print(title)
+        print_table(table)
+    print(*complaints, f"{'FAIL' if complaints else 'Done'}: {out / 'report.html'}", sep="\n")
+    return 1 if complaints else 0
+
+
+def _constructions(config: Config) -> dict[str, Config]:
+    """The RTL runs on the first."""
+    codes = {"the given code": config} if config.information else {}
+    if config.n <= NR_MAX_LENGTH:
+        codes["NR sequence"] = config.replace(information=None, construction="nr")
+    return codes | {"Gaussian approximation": config.replace(information=None, construction="ga")}
+
+
+def _rtl_rows(
+    config: Config, arguments: Namespace, workers: Workers
+) -> dict[tuple[int, int], list[Row]]:
+    rows = {}
+    for (beta, zeta), levels in _RTL_POINTS.items() if arguments.rtl_frames else ():
+        variant = config.replace(beta=beta, zeta=zeta)
+        points = [Point(Traffic(variant, x, arguments.seed), "ta", "verilator") for x in levels]
+        with (
+            open_journal(arguments.out / f"rtl-{beta}-{zeta}", points[0]) as journal,
+            progress(arguments.rtl_frames * len(points), f"RTL, β = {beta}, ζ = {zeta}") as advance,
+        ):
+            tallies = run_points(points, Limits(arguments.rtl_frames), journal, workers, advance)
+        rows[beta, zeta] = list(map(to_row, points, tallies))
+    return rows
+
+
+def _summary(runs: dict[str, list[Run]]) -> list[list[str]]:
+    table = [["construction", "Eb/N0", "frames", "ε_s", "ε_l (errors)"]]
+    table[0] += [f"loss at β = {beta}, ζ = {CURVE_ZETA} (bound)" for beta in CURVE_BETAS]
+    for name, curve in runs.items():
+        for each in curve:
+            line = [name, f"{each.traffic.ebn0_db:g}", str(each.frames), f"{each.eps_small:.3g}"]
+            line.append(f"{each.eps_large:.3g} ({len(each.errors)})")
+            for beta in CURVE_BETAS:
+                bound, seen = figures.losses(each, beta, CURVE_ZETA)
+                line.append(f"{seen:.0%} ({bound:.0%})" if len(each.errors) else "not known")
+            table.append(line)
+    return table
+
+
+def _write_csv(path: Path, runs: dict[str, list[Run]]) -> None:
+    with atomic(path) as draft, draft.open("w", newline="") as file:
+        table = csv.writer(file, lineterminator="\n")
+        columns = "construction ebn0_db frames small_failures errors_without_overflow beta zeta"
+        table.writerow([*columns.split(), "block_errors", "p_overflow_predicted", "version"])
+        for name, each in ((name, each) for name, curve in runs.items() for each in curve):
+            common = name, each.traffic.ebn0_db, each.frames, len(each.failures), len(each.errors)
+            for beta, zeta in ((beta, zeta) for beta in BETAS for zeta in ZETAS):
+                errors, predicted = len(each.errors_with(beta, zeta)), each.p_overflow(beta, zeta)
+                table.writerow([*common, beta, zeta, errors, predicted, FORMAT_VERSION])

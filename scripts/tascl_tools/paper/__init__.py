@@ -1,0 +1,1 @@
+"""The results of the paper (Xia, Fan and Tsui), measured again."""

@@ -1,0 +1,121 @@
+"""The paper's figures, redrawn."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from fractions import Fraction
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tascl.arrays import Integers
+from tascl.config import NAMED
+from tascl.markov import Chain
+from tascl.timeline import Timeline
+from tascl.timing import Timing
+
+from ..campaign.report import draw_rates
+from ..campaign.results import Row, interval
+from ..page import BLUE, GREEN, ORANGE, PURPLE, RED, Plot, legend_above, new_plot
+from ..schedule_plot import draw_schedule
+from .measure import Run, squares
+
+BETAS = range(2, 9)
+ZETAS = {1: BLUE, 2: ORANGE, 4: GREEN, 6: PURPLE}
+CURVE_ZETA, CURVE_BETAS = 6, {2: BLUE, 3: ORANGE}
+LOSS_EBN0_DB = 2.0
+
+RtlRows = Mapping[tuple[int, int], Sequence[Row]]  # by β and ζ
+
+
+def losses(run: Run, beta: int, zeta: int) -> tuple[float, float]:
+    """(ε_TA - ε_l) / ε_l: from the chain's upper bound, and as simulated."""
+    if not len(run.errors):
+        return np.nan, np.nan
+    simulated = len(run.errors_with(beta, zeta)) / len(run.errors) - 1
+    return run.p_overflow(beta, zeta) / run.eps_large, simulated
+
+
+def loss_against_beta(name: str, run: Run, rtl: RtlRows) -> Plot:
+    figure, axes = new_plot("speed gain β", "loss, %", 4.5)
+    for zeta, colour in ZETAS.items():
+        calculated, simulated = 100 * np.array([losses(run, beta, zeta) for beta in BETAS]).T
+        axes.plot(BETAS, calculated, "-", color=colour, label=f"ζ = {zeta}")
+        axes.plot(BETAS, np.where(simulated > 0, simulated, np.nan), "x--", color=colour)
+    for (beta, zeta), rows in rtl.items():
+        for row in rows:
+            if row["ebn0_db"] == LOSS_EBN0_DB and row["overflows"] and run.eps_large:
+                low, loss, high = (
+                    100 * row[f"p_overflow{end}"] / run.eps_large for end in ("_low", "", "_high")
+                )
+                spread, label = [[loss - low], [high - loss]], f"RTL, ζ = {zeta}"
+                axes.errorbar(beta, loss, spread, fmt="o", color="black", mfc="none", label=label)
+    axes.set_ylim(0.1, 1e5)
+    axes.set_yscale("log")
+    legend_above(axes, 6)
+    caption = (
+        "Solid: calculated, Pr(overflow) / ε_l. Dashed: simulated with the model. Circles: the "
+        f"RTL's overflows over the same ε_l, which rests on {len(run.errors)} errors."
+    )
+    return Plot.of(f"Loss against β at {LOSS_EBN0_DB:g} dB, {name}", caption, figure)
+
+
+def _row(run: Run, errors: Integers) -> Row:
+    rates = interval(len(errors), run.frames, squares(errors))
+    names = "ebn0_db", "bler", "bler_low", "bler_high"
+    return dict(zip(names, (run.traffic.ebn0_db, *rates), strict=True))
+
+
+def bler_against_snr(name: str, runs: Sequence[Run], rtl: RtlRows) -> Plot:
+    figure, axes = new_plot("Eb/N0, dB", "block error rate", 5)
+    label = f"L = {runs[0].traffic.config.list_large}"
+    draw_rates(axes, [_row(run, run.errors) for run in runs], "bler", label, ".-", GREEN)
+    for beta, colour in CURVE_BETAS.items():
+        rows = [_row(run, run.errors_with(beta, CURVE_ZETA)) for run in runs]
+        draw_rates(axes, rows, "bler", f"β = {beta}", ".-", colour)
+        bound = [run.eps_large + run.p_overflow(beta, CURVE_ZETA) for run in runs]
+        levels = [run.traffic.ebn0_db for run in runs]
+        axes.plot(levels, bound, ":", color=colour, label=f"β = {beta}, bound")
+        if (beta, CURVE_ZETA) in rtl:
+            draw_rates(axes, rtl[beta, CURVE_ZETA], "bler", f"β = {beta}, RTL", "o", colour)
+    axes.set_ylim(bottom=max(axes.get_ylim()[0], 0.1 / max(run.frames for run in runs)))
+    legend_above(axes, 4)
+    caption = "Lines: the model, with 95% intervals. Dotted: ε_l + Pr(overflow). Circles: the RTL."
+    return Plot.of(f"BLER against SNR for ζ = {CURVE_ZETA}, {name}", caption, figure)
+
+
+def state_diagram() -> Plot:
+    chain, figure = Chain(Fraction(3), 1), Figure(figsize=(9, 2.8), layout="constrained")
+    axes = figure.subplots()
+    axes.set(xlim=(-0.6, chain.states - 0.4), ylim=(-0.7, 1.1))
+    axes.axis("off")
+    for state, (on_pass, on_failure, hazard) in enumerate(zip(*chain.moves, strict=True)):
+        circle = {"boxstyle": "circle,pad=0.6", "facecolor": "#f6d5bd" if hazard else "white"}
+        axes.text(state, 0, str(state), ha="center", va="center", bbox=circle)
+        for target, colour, side in ((on_pass, BLUE, -1), (on_failure, RED, 1)):
+            loop = 0.12 * side * (target == state)
+            arrow = {"arrowstyle": "-|>", "color": colour, "shrinkA": 14 * (not loop)}
+            arrow |= {
+                "shrinkB": arrow["shrinkA"],
+                "connectionstyle": f"arc3,rad={-2 if loop else -0.5}",
+            }
+            axes.annotate(
+                "", (target + loop, 1.3 * loop), (state - loop, 1.3 * loop), arrowprops=arrow
+            )
+    caption = (
+        "A state is the backlog in frame periods. Above: the small decoder fails, with chance ε_s. "
+        "Below: it passes. A failure in a shaded state overflows."
+    )
+    return Plot.of("State diagram of D_TA(3, 1)", caption, figure)
+
+
+def schedule() -> Plot:
+    timing = Timing.of(NAMED["small"])
+    timeline = Timeline(timing)
+    fates = [timeline.arrive(frame in (1, 3, 4, 6)) for frame in range(11)]
+    events = [
+        {name: value for name, value in asdict(fate).items() if value is not None}
+        | {"small_ok": not fate.small_failed}
+        for fate in fates
+    ]
+    caption = "The model's timeline for `small`, when frames 1, 3, 4 and 6 fail the small decoder."
+    return Plot.of("Schedule of D_TA(3, 1)", caption, draw_schedule(events, timing))

@@ -1,0 +1,176 @@
+"""`tascl sweep`: exact across shards, the same on any workers, and safe to kill."""
+
+import csv
+import json
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tascl import Status, decode, rtl
+from tascl.bursts import Bursts
+from tascl.traffic import Traffic
+from tascl_tb.cases import MINI
+from tascl_tools.campaign import shard
+from tascl_tools.campaign.results import interval
+
+SWEEP = "sweep --config mini.toml"
+LONG = f"{SWEEP} --ebn0 2,3 --frames 400000 --errors 1000000"
+
+
+def rows(folder, *left_out):
+    with open(f"{folder}/results.csv") as file:
+        hidden = {"frames_per_second", *left_out}
+        return [{k: v for k, v in row.items() if k not in hidden} for row in csv.DictReader(file)]
+
+
+def shards(folder):
+    path = Path(folder, "journal.jsonl")
+    return path.read_text().split("\n")[1:-1] if path.exists() else []
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 300
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+@contextmanager
+def program(module, line):
+    with subprocess.Popen([sys.executable, "-m", module, *line.split()]) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+@pytest.mark.parametrize("bursts", [None, Bursts(2, 0.3, 40)], ids=str)
+@pytest.mark.parametrize("policy", ["drop-running", "drop-new"])
+def test_shards_add_up_to_one_unbroken_run(policy, bursts, seed):
+    config = MINI.replace(policy=policy, beta="7/2", zeta=5)
+    traffic, total = Traffic(config, 3.0, seed, bursts), shard.Tally()
+    for start in range(0, 6000, 250):
+        total.add(shard.count(shard.Point(traffic), start, 250))
+    sent = traffic.frames(0, 6100)
+    whole = decode(config, sent.llrs)
+    assert total.block_errors == (whole.payload != sent.payload)[:6000].any(axis=1).sum()
+    dropped = (decode(config, sent.llrs[:6000]).status & Status.DROPPED > 0).sum()
+    assert total.overflows == dropped > 20
+
+
+def test_every_decoder_and_the_report(tascl):
+    tascl(f"{SWEEP} --ebn0 2:4:1 --frames 9000 --decoder all --jobs 1 --out a")
+    by_decoder = {row["decoder"]: row for row in rows("a") if row["ebn0_db"] == "3.0"}
+    errors = {name: int(row["block_errors"]) for name, row in by_decoder.items()}
+    assert errors["large"] < errors["ta"] < errors["small"]
+    assert errors["adaptive"] == pytest.approx(errors["large"], rel=0.05)
+    assert 1 < float(by_decoder["adaptive"]["average_list_size"]) < 4
+    assert by_decoder["ta"]["small_failures"] == by_decoder["small"]["small_failures"]
+    assert Path("a/report.html").read_text().count("data:image/svg") == 3
+
+
+def test_results_depend_on_the_seed_alone(tascl):
+    line = f"{SWEEP} --ebn0 2,4 --frames 100000 --errors 1500"
+    for options in ("--jobs 1 --out a", "--jobs 3 --out b", "--jobs 1 --seed 2 --out c"):
+        tascl(f"{line} {options}")
+    assert rows("a") == rows("b") != rows("c")
+    assert int(rows("a")[0]["frames"]) < int(rows("a")[1]["frames"]) < 100_000
+
+
+def test_the_rtl_engine_counts_what_the_model_counts(tascl):
+    line = f"{SWEEP} --ebn0 4 --frames 9000 --bursts 3:0.2:20 --jobs 1"
+    tascl(f"{line} --out model")
+    tascl(f"{line} --out rtl --engine verilator")
+    assert rows("rtl", "engine", "mismatches") == rows("model", "engine", "mismatches")
+    (row,) = rows("rtl")
+    assert (row["mismatches"], row["overflow_test"]) == ("0", "consistent")
+    assert row["independent_test"] == "rejected"
+
+
+@pytest.mark.slow
+def test_the_rtl_engine_fails_on_broken_rtl(tascl, monkeypatch):
+    path = shutil.copytree(rtl.source_root(), Path("rtl")) / "top" / "tascl_serialiser.v"
+    path.write_text(path.read_text().replace("part[i ^ 7]", "part[i]"))
+    monkeypatch.setenv("TASCL_RTL", "rtl")
+    said = tascl(f"{SWEEP} --ebn0 3 --frames 50 --engine verilator --jobs 1", 1)
+    assert "frame 0: payload" in said
+
+
+def test_a_killed_sweep_resumes(tascl):
+    tascl(f"{LONG} --jobs 1 --out whole")
+    with program("tascl_tools", f"{LONG} --jobs 2 --out killed"):
+        wait_for(lambda: len(shards("killed")) > 3)
+    kept = shards("killed")
+    assert not Path("killed/results.csv").exists()
+    with open("killed/journal.jsonl", "a") as file:
+        file.write(kept[-1][:50])  # as if it had died in mid-line
+    tascl(f"{LONG} --jobs 1 --out killed")
+    assert rows("killed") == rows("whole")
+    assert shards("killed")[: len(kept)] == kept
+    assert len(shards("killed")) == len(shards("whole"))
+
+
+def test_a_dask_cluster_that_loses_a_worker(tascl):
+    tascl(f"{LONG} --jobs 1 --out local")
+    quiet = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
+    found = Path("scheduler.json")
+    with program("distributed.cli.dask_scheduler", f"{quiet} --port 0 --scheduler-file {found}"):
+        wait_for(lambda: found.exists() and found.read_text().endswith("}"))
+        address = json.loads(found.read_text())["address"]
+        worker = "distributed.cli.dask_worker", f"{address} {quiet} --no-nanny --nthreads 1"
+        with (
+            program(*worker) as doomed,
+            program("tascl_tools", f"{LONG} --scheduler {address} --out cluster") as sweep,
+        ):
+            wait_for(lambda: len(shards("cluster")) > 3)
+            with program(*worker):
+                doomed.kill()
+                assert not Path("cluster/results.csv").exists()
+                assert sweep.wait(300) == 0
+    assert rows("cluster") == rows("local")
+
+
+@pytest.mark.parametrize("other", ["--zeta 1", "--seed 2", "--k 36 --crc crc6", "--bursts 1:0.1:9"])
+def test_results_of_another_configuration_are_not_mixed_in(other, tascl):
+    line = "sweep --config small --ebn0 3 --frames 100 --jobs 1 --out a"
+    tascl(line)
+    before = shards("a"), rows("a")
+    assert "holds results with another" in tascl(f"{line} {other}", 2)
+    assert (shards("a"), rows("a")) == before
+
+
+def test_intervals_allow_for_bursts(rng):
+    covered = {True: 0, False: 0}
+    for _ in range(300):
+        counts = 8 * rng.poisson(2, 50)  # events come eight at a time
+        for widened in covered:
+            _, low, high = interval(counts.sum(), 50 * shard.BATCH, widened * counts @ counts)
+            covered[widened] += low <= 16 / shard.BATCH <= high
+    assert covered[True] > 270
+    assert covered[False] < 200
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ("--ebn0 2:1:0.5", "rising range"),
+        ("--ebn0 1:2:0", "rising range"),
+        ("--ebn0 99", "Eb/N0"),
+        ("--frames 1.5", "whole number"),
+        ("--jobs 0", "jobs must be"),
+        ("--bursts 1:0.1", "DEPTH_DB:SHARE:LENGTH"),
+        ("--bursts 1:2:20", "share"),
+        ("--decoder adaptive --engine verilator", "no RTL"),
+        ("--beta 99991/33331", "too large"),
+    ],
+)
+def test_bad_sweeps(options, cause, tascl):
+    (said,) = tascl(f"{SWEEP} --out a {options}", 2).splitlines()
+    assert cause in said
+    assert not Path("a").exists()

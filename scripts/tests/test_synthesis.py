@@ -1,0 +1,51 @@
+"""The count of a netlist. `make synth CONFIG=small`, which CI runs, tests the flow itself."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from tascl import rtl
+from tascl.errors import ToolError
+from tascl_tools.synthesis.netlist import Usage, measure
+
+
+def cell(kind, output, **inputs):
+    directions = dict.fromkeys(inputs, "input") | {"O": "output"}
+    return {"type": kind, "connections": inputs | {"O": [output]}, "port_directions": directions}
+
+
+def netlist(last="FDRE"):
+    ports = {"I": {"direction": "input", "bits": [2]}, "O": {"direction": "output", "bits": [4]}}
+    inner = {"a": cell("LUT2", 3, I0=[2], I1=["0"]), "b": cell("MUXF7", 4, I0=[3])}
+    outer = {
+        "u_loader": cell("tascl_inner", 5, I=[2]),
+        "u_large.u_decoder.u_sorter": cell("tascl_inner", 6, I=[5]),
+        "ram": cell("RAM32M", 7, ADDRA=[5], DIA=[6]),
+        "register": cell(last, 4, D=[7]),
+    }
+    return {
+        "tascl_inner": {"ports": ports, "cells": inner},
+        "tascl_core": {"ports": ports, "cells": outer},
+    }
+
+
+def test_resources_and_depth_cross_the_hierarchy():
+    assert measure(netlist(), "tascl_core") == {
+        "loader": Usage(luts=1, depth=1),
+        "large: sorter": Usage(luts=1, depth=2),
+        "queue, output and glue": Usage(luts=4, ram_luts=4, registers=1, depth=2),
+    }
+
+
+def test_a_latch_cell_is_not_passed_over():
+    with pytest.raises(ToolError, match="LDCE"):
+        measure(netlist("LDCE"), "tascl_core")
+
+
+@pytest.mark.slow
+def test_a_latch_stops_synthesis(tascl, monkeypatch):
+    path = shutil.copytree(rtl.source_root(), Path("rtl")) / "decoder" / "tascl_pe_array.v"
+    path.write_text(path.read_text().replace("else        result = 0;", ""))
+    monkeypatch.setenv("TASCL_RTL", "rtl")
+    assert "latch" in tascl("synth --config mini.toml", 1)
