@@ -36,7 +36,7 @@ class Instruction:
         if self.compute:
             return ("g" if self.g else "f") + " + f" * self.fused
         names = [name for name in ("open", "anchor", "fork") if getattr(self, name)]
-        return " + ".join(names) or "finish"
+        return " + ".join(names) or "wait"
 
     @property
     def word(self) -> int:
@@ -116,12 +116,17 @@ def _leaf_steps(leaf: Leaf, spec: DecoderSpec) -> list[Instruction]:
     base = Instruction(kind=leaf.kind, leaf_stage=leaf.stage)
     opening, closing = replace(base, open=1), replace(base, close=1)
     quick = 1 << leaf.stage <= spec.fuse
-    if leaf.kind is Kind.RATE0:
-        return [opening if spec.list_size > 1 else base]
     if spec.list_size == 1:
+        if leaf.kind is Kind.RATE0:
+            return [base]
         return [closing] if quick or leaf.kind is Kind.RATE1 else [opening, closing]
-    forks = [replace(base, fork=1)] * leaf.forks
+    # Without fusing, a leaf's sums pass one register, and a fork's candidates two.
+    summing = [base] if not spec.fuse and leaf.kind in (Kind.RATE0, Kind.REPETITION) else []
+    if leaf.kind is Kind.RATE0:
+        return [*summing, opening]
+    fork = replace(base, fork=1)
+    forks = ([fork] if spec.fuse else [base, base, fork]) * leaf.forks
     if quick:
         return [replace(opening, fork=1), *forks[1:], closing]
     anchor = [replace(base, anchor=1)] if leaf.kind is Kind.PARITY else []
-    return [opening, *anchor, *forks, closing]
+    return [*summing, opening, *anchor, *forks, closing]

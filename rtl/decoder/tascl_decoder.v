@@ -50,7 +50,7 @@ module tascl_decoder #(
     localparam TOP_STAGE  = $clog2(N) - 1;
 
     wire                ahead_compute;
-    wire [3:0]          ahead_stage, ahead_merge_stage, stage, leaf_stage;
+    wire [3:0]          ahead_stage, ahead_merge_stage, ahead_leaf_stage, stage, leaf_stage;
     wire                first, last, compute, do_g, fused;
     wire                leaf_open, leaf_anchor, leaf_fork, leaf_close;
     wire                is_rate0, is_repetition, is_parity;
@@ -59,7 +59,7 @@ module tascl_decoder #(
     tascl_sequencer #(.PROGRAM(PROGRAM), .STEPS(STEPS), .TAG_BITS(TAG_BITS)) u_sequencer (
         .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
         .ahead_compute(ahead_compute), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
-        .ahead_merge_stage(ahead_merge_stage),
+        .ahead_merge_stage(ahead_merge_stage), .ahead_leaf_stage(ahead_leaf_stage),
         .first(first), .last(last), .tag(tag), .compute(compute), .do_g(do_g), .fused(fused),
         .stage(stage), .leaf_open(leaf_open), .leaf_anchor(leaf_anchor), .leaf_fork(leaf_fork),
         .leaf_close(leaf_close), .leaf_stage(leaf_stage),
@@ -75,14 +75,16 @@ module tascl_decoder #(
     wire [LIST_SIZE*METRIC_BITS-1:0]        metrics;
 
     wire [PLACE_BITS:0]  leaf_size = {{PLACE_BITS{1'b0}}, 1'b1} << leaf_stage;
-    wire [LEAF_SIZE-1:0] present   = ~({LEAF_SIZE{1'b1}} << leaf_size);
+    reg  [LEAF_SIZE-1:0] present;
+
+    always @(posedge clk) present <= ~({LEAF_SIZE{1'b1}} << (1 << ahead_leaf_stage));
 
     tascl_llr_tree #(
         .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .CAN_FUSE(FUSE),
         .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .PATH_BITS(PATH_BITS)
     ) u_llrs (
         .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
-        .compute(compute), .do_g(do_g), .fused(fused), .stage(stage),
+        .compute(compute), .do_g(do_g), .fused(fused),
         .channel_low(channel_low), .channel_high(channel_high),
         .holder(llr_holder), .sums(sums), .leaf_llrs(leaf_llrs)
     );
@@ -91,8 +93,8 @@ module tascl_decoder #(
         .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .PATH_BITS(PATH_BITS)
     ) u_sums (
         .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
-        .ahead_merge_stage(ahead_merge_stage), .do_g(do_g), .stage(stage),
-        .leaf_stage(leaf_stage), .leaf_bits(leaf_bits), .holder(sum_holder), .sums(sums)
+        .ahead_merge_stage(ahead_merge_stage), .ahead_leaf_stage(ahead_leaf_stage), .do_g(do_g),
+        .stage(stage), .leaf_bits(leaf_bits), .holder(sum_holder), .sums(sums)
     );
 
     generate
@@ -117,7 +119,8 @@ module tascl_decoder #(
             );
 
             tascl_pointers #(.N(N), .LIST_SIZE(LIST_SIZE), .PATH_BITS(PATH_BITS)) u_pointers (
-                .clk(clk), .ahead_merge_stage(ahead_merge_stage), .compute(compute), .fused(fused),
+                .clk(clk), .ahead_compute(ahead_compute), .ahead_stage(ahead_stage),
+                .ahead_merge_stage(ahead_merge_stage), .compute(compute), .fused(fused),
                 .stage(stage), .origin(origin), .llr_holder(llr_holder), .sum_holder(sum_holder)
             );
         end

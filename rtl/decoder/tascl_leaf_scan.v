@@ -72,17 +72,23 @@ module tascl_leaf_scan #(
 
     localparam [LEVELS*REACH-1:0] PLACES = place_planes(REACH);
 
-    // The lanes in which `b` is strictly weaker than `a`.
+    // The lanes in which `b` is strictly weaker than `a`. A tree over the planes, for depth.
     function automatic [REACH-1:0] beats(input [LLR_BITS*REACH-1:0] b, input [LLR_BITS*REACH-1:0] a);
-        reg [REACH-1:0] x, y;
-        integer i;
+        reg [REACH-1:0] less [0:LLR_BITS-1];
+        reg [REACH-1:0] no_more [0:LLR_BITS-1];
+        integer i, level;
         begin
-            beats = 0;
             for (i = 0; i < LLR_BITS; i = i + 1) begin
-                x     = a[i*REACH +: REACH];
-                y     = b[i*REACH +: REACH];
-                beats = x & ~y | beats & (x | ~y);
+                less[i]    = a[i*REACH +: REACH] & ~b[i*REACH +: REACH];
+                no_more[i] = a[i*REACH +: REACH] | ~b[i*REACH +: REACH];
             end
+            for (level = 0; level < $clog2(LLR_BITS); level = level + 1) begin
+                for (i = 0; i + (1 << level) < LLR_BITS; i = i + (2 << level)) begin
+                    less[i]    = less[i + (1 << level)] | no_more[i + (1 << level)] & less[i];
+                    no_more[i] = no_more[i + (1 << level)] & no_more[i];
+                end
+            end
+            beats = less[0];
         end
     endfunction
 

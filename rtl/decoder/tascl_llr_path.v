@@ -11,6 +11,7 @@ module tascl_llr_path #(
     parameter LEAF_SIZE = 4,
     parameter LLR_BITS  = 7,
     parameter CAN_FUSE  = 1,
+    parameter CHANNEL   = 1,    // 1: this path holds the top stage for all
     parameter DEPTH     = 3,    // words in each RAM
     parameter ADDR_BITS = 2
 ) (
@@ -18,15 +19,15 @@ module tascl_llr_path #(
     input  wire                          compute,
     input  wire                          do_g,
     input  wire                          fused,
-    input  wire [3:0]                    stage,          // to write; stage + 1 is read
+    input  wire [$clog2(LANES):0]        stage_is,       // to write, one-hot; 0 for the RAM's stages
 
     input  wire [ADDR_BITS-1:0]          read_address,
-    output wire [LANES*LLR_BITS-1:0]     read_low,
-    output wire [LANES*LLR_BITS-1:0]     read_high,
-
     input  wire                          from_channel,
     input  wire [LANES*LLR_BITS-1:0]     channel_low,
     input  wire [LANES*LLR_BITS-1:0]     channel_high,
+    output wire [LANES*LLR_BITS-1:0]     read_low,
+    output wire [LANES*LLR_BITS-1:0]     read_high,
+
     input  wire [LANES*LLR_BITS-1:0]     holder_low,
     input  wire [LANES*LLR_BITS-1:0]     holder_high,
     input  wire [LANES-1:0]              sums,
@@ -45,30 +46,42 @@ module tascl_llr_path #(
         lanes = {LLR_BITS{~({LANES{1'b1}} << (1 << s))}};
     endfunction
 
-    // `wide`, but for a packed stage: then its first 2**half lanes are the second 2**half of `narrow`.
+    // `wide`, but if bit s of `half` is set, its first 2**s lanes are the second 2**s of `narrow`.
     function automatic [WORD-1:0] unpack(input [WORD-1:0] wide, input [WORD-1:0] narrow,
-                                         input [3:0] half);
+                                         input [LANE_STAGE-1:0] half);
         /* verilator no_inline_task */
+        reg [WORD-1:0] moved, replaced;
         integer s;
         begin
-            unpack = wide;
-            for (s = 0; s < LANE_STAGE; s = s + 1)
-                if (half == s[3:0]) unpack = wide & ~lanes(s) | narrow >> (1 << s) & lanes(s);
+            moved    = 0;
+            replaced = 0;
+            for (s = 0; s < LANE_STAGE; s = s + 1) begin
+                if (half[s]) begin
+                    moved    = moved | narrow >> (1 << s) & lanes(s);
+                    replaced = replaced | lanes(s);
+                end
+            end
+            unpack = wide & ~replaced | moved;
         end
     endfunction
 
-    reg  [WORD-1:0] packed_low, packed_high;
-    wire [WORD-1:0] ram_low, ram_high, result, child;
-    wire            descend = CAN_FUSE != 0 && fused;
+    reg  [WORD-1:0]       packed_low, packed_high;
+    wire [WORD-1:0]       ram_low, ram_high, result, child;
+    wire                  top     = CHANNEL != 0 && from_channel;
+    wire                  descend = CAN_FUSE != 0 && fused;
+    wire [LANE_STAGE-1:0] reads   = stage_is[LANE_STAGE-1:0];    // packed halves, by their size
+    wire [LANE_STAGE-1:0] writes  = stage_is[LANE_STAGE:1];
 
-    assign read_low  = compute ? unpack(ram_low, packed_low, stage) : {WORD{1'bx}};
-    assign read_high = compute ? unpack(ram_high, packed_high, stage) : {WORD{1'bx}};
+    assign read_low  = compute ? unpack(top ? channel_low : ram_low, packed_low, reads)
+                               : {WORD{1'bx}};
+    assign read_high = compute ? unpack(top ? channel_high : ram_high, packed_high, reads)
+                               : {WORD{1'bx}};
 
     tascl_pe_array #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_pes (
         .enable(compute),
         .do_g  (do_g),
-        .a     (from_channel ? channel_low : holder_low),
-        .b     (from_channel ? channel_high : holder_high),
+        .a     (holder_low),
+        .b     (holder_high),
         .sums  (sums),
         .result(result)
     );
@@ -77,7 +90,7 @@ module tascl_llr_path #(
         .enable(descend),
         .do_g  (1'b0),
         .a     (result),
-        .b     (descend ? unpack(result, result, stage - 4'd1) : {WORD{1'bx}}),
+        .b     (descend ? unpack(result, result, writes) : {WORD{1'bx}}),
         .sums  ({LANES{1'b0}}),
         .result(child)
     );
@@ -103,7 +116,8 @@ module tascl_llr_path #(
     // Returns {high, low}, with the halves of this cycle's one or two nodes in their places.
     function automatic [2*WORD-1:0] pack(input [WORD-1:0] old_high, input [WORD-1:0] old_low,
                                          input [WORD-1:0] upper, input [WORD-1:0] lower,
-                                         input [3:0] of_stage, input both);
+                                         input [LANE_STAGE-1:0] for_upper,
+                                         input [LANE_STAGE-1:0] for_lower);
         /* verilator no_inline_task */
         reg [WORD-1:0] high, low, node, place;
         integer s;
@@ -111,8 +125,8 @@ module tascl_llr_path #(
             high = old_high;
             low  = old_low;
             for (s = 0; s < LANE_STAGE; s = s + 1) begin
-                if (of_stage == s[3:0] + 4'd1 || (both && of_stage == s[3:0] + 4'd2)) begin
-                    node  = both && of_stage[0] == s[0] && s + 1 < LANE_STAGE ? lower : upper;
+                if (for_upper[s] || for_lower[s]) begin
+                    node  = for_lower[s] ? lower : upper;
                     place = lanes(s) << (1 << s);
                     high  = high & ~place | node & place;
                     low   = low & ~place | node << (1 << s) & place;
@@ -126,7 +140,8 @@ module tascl_llr_path #(
 
     always @(posedge clk) begin
         if (compute) begin
-            {packed_high, packed_low} <= pack(packed_high, packed_low, result, child, stage, descend);
+            {packed_high, packed_low} <=
+                pack(packed_high, packed_low, result, child, writes, descend ? writes >> 1 : 0);
             for (b = 0; b < LLR_BITS; b = b + 1)
                 leaf_llrs[b*LEAF_SIZE +: LEAF_SIZE] <=
                     descend ? child[b*LANES +: LEAF_SIZE] : result[b*LANES +: LEAF_SIZE];

@@ -1,8 +1,8 @@
 // The LLR side of all paths: their addresses, and the crossbar between their memories.
 //
 // A path writes only its own memory, and reads that of `holder`, so a fork copies no LLRs. The top
-// stage is the channel, which all paths share. A cycle reads, computes and writes one chunk of
-// LANES. All LLRs are bit planes, as in tascl_pe_array.
+// stage is the channel, whose holder is always path 0. A cycle reads, computes and writes one chunk
+// of LANES. All LLRs are bit planes, as in tascl_pe_array.
 `default_nettype none
 
 module tascl_llr_tree #(
@@ -21,7 +21,6 @@ module tascl_llr_tree #(
     input  wire                                    compute,       // an f or a g
     input  wire                                    do_g,
     input  wire                                    fused,         // and an f of its result
-    input  wire [3:0]                              stage,
     input  wire [LANES*CHANNEL_BITS-1:0]           channel_low,
     input  wire [LANES*CHANNEL_BITS-1:0]           channel_high,
     input  wire [LIST_SIZE*PATH_BITS-1:0]          holder,        // of stage + 1, for each path
@@ -64,9 +63,11 @@ module tascl_llr_tree #(
     wire       ahead_high = |(ahead_chunk & (8'd1 << ahead_bank));
 
     reg [ADDR_BITS-1:0] read_address, write_address;
+    reg [LANE_STAGE:0]  stage_is;
     reg                 from_channel, write_low, write_high;
 
     always @(posedge clk) begin
+        stage_is      <= {{LANE_STAGE{1'b0}}, 1'b1} << ahead_stage;
         from_channel  <= ahead_stage == TOP_STAGE[3:0];
         read_address  <= address(ahead_stage + 4'd1, ahead_chunk);
         write_address <= address(ahead_stage, ahead_chunk);
@@ -77,23 +78,22 @@ module tascl_llr_tree #(
     wire [WORD-1:0]           channel_a = widen(channel_low);
     wire [WORD-1:0]           channel_b = widen(channel_high);
     wire [LIST_SIZE*WORD-1:0] read_low, read_high;
-    wire                      reading = compute && !from_channel;
 
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
-            wire [PATH_BITS-1:0] source = holder[p*PATH_BITS +: PATH_BITS];
+            wire [PATH_BITS-1:0] source = from_channel ? 0 : holder[p*PATH_BITS +: PATH_BITS];
             wire [WORD-1:0]      low, high;
 
             tascl_select #(.COUNT(LIST_SIZE), .WIDTH(WORD), .INDEX_BITS(PATH_BITS))
-                u_low  (.enable(reading), .words(read_low),  .index(source), .word(low)),
-                u_high (.enable(reading), .words(read_high), .index(source), .word(high));
+                u_low  (.enable(compute), .words(read_low),  .index(source), .word(low)),
+                u_high (.enable(compute), .words(read_high), .index(source), .word(high));
 
             tascl_llr_path #(
                 .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .CAN_FUSE(CAN_FUSE),
-                .DEPTH(DEPTH), .ADDR_BITS(ADDR_BITS)
+                .CHANNEL(p == 0 ? 1 : 0), .DEPTH(DEPTH), .ADDR_BITS(ADDR_BITS)
             ) u_path (
-                .clk(clk), .compute(compute), .do_g(do_g), .fused(fused), .stage(stage),
+                .clk(clk), .compute(compute), .do_g(do_g), .fused(fused), .stage_is(stage_is),
                 .read_address(read_address),
                 .read_low(read_low[p*WORD +: WORD]), .read_high(read_high[p*WORD +: WORD]),
                 .from_channel(from_channel), .channel_low(channel_a), .channel_high(channel_b),

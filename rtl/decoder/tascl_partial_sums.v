@@ -17,9 +17,9 @@ module tascl_partial_sums #(
     input  wire [3:0]                     ahead_stage,
     input  wire [7:0]                     ahead_chunk,
     input  wire [3:0]                     ahead_merge_stage,
+    input  wire [3:0]                     ahead_leaf_stage,
     input  wire                           do_g,
     input  wire [3:0]                     stage,
-    input  wire [3:0]                     leaf_stage,
     input  wire [LIST_SIZE*LEAF_SIZE-1:0] leaf_bits,   // 0 beyond the leaf's size
     input  wire [LIST_SIZE*PATH_BITS-1:0] holder,      // of the merge stage, or of word 0
     output wire [LIST_SIZE*LANES-1:0]     sums
@@ -40,18 +40,23 @@ module tascl_partial_sums #(
         ones = ~({LANES{1'b1}} << (1 << log_count));
     endfunction
 
-    // Join the leaf's codeword to its left siblings, as far as g's stage or a whole word.
+    // Join the leaf's codeword to its left siblings, as far as g's stage or a whole word. That is
+    // the leaf repeated across the word, XOR each sibling repeated in its own places.
     function automatic [LANES-1:0] climb(input [LEAF_SIZE-1:0] leaf, input [LANES-1:0] siblings,
-                               input [3:0] from_stage, input [3:0] to_stage);
+                                         input [LANE_STAGE-1:0] above_leaf,
+                                         input [LANE_STAGE-1:0] joined);
         /* verilator no_inline_task */
+        reg [LANES-1:0] left;
         integer s;
         begin
             climb = 0;
+            left  = 0;
             climb[LEAF_SIZE-1:0] = leaf;
-            for (s = 0; s < LANE_STAGE; s = s + 1)
-                if (s[3:0] >= from_stage && s[3:0] < to_stage)
-                    climb = climb & ~ones(s + 1) | (climb & ones(s)) << (1 << s)
-                          | (climb ^ siblings >> (1 << s)) & ones(s);
+            for (s = 0; s < LANE_STAGE; s = s + 1) begin
+                climb = climb | (climb & ones(s) & {LANES{above_leaf[s]}}) << (1 << s);
+                left  = left << (1 << s) | left ^ (siblings >> (1 << s) & ones(s) & {LANES{joined[s]}});
+            end
+            climb = climb ^ left;
         end
     endfunction
 
@@ -73,10 +78,15 @@ module tascl_partial_sums #(
     wire [ADDR_BITS-1:0] merge_words = words(ahead_merge_stage);
     wire                 unused      = &wide_chunk;
 
-    reg [ADDR_BITS-1:0] shared_address, own_address, write_address;
-    reg                 merge;
+    wire [LANE_STAGE-1:0] ahead_above_leaf = {LANE_STAGE{1'b1}} << ahead_leaf_stage;
+
+    reg [ADDR_BITS-1:0]  shared_address, own_address, write_address;
+    reg [LANE_STAGE-1:0] above_leaf, joined;    // a bit a stage
+    reg                  merge;
 
     always @(posedge clk) begin
+        above_leaf     <= ahead_above_leaf;
+        joined         <= ahead_above_leaf & ~({LANE_STAGE{1'b1}} << ahead_stage);
         merge          <= |merge_words;
         shared_address <= |merge_words ? merge_words | chunk & (merge_words - 1'b1) : 0;
         own_address    <= stage_words | chunk | merge_words;
@@ -106,7 +116,7 @@ module tascl_partial_sums #(
             always @* begin
                 if (!do_g)      made = 0;
                 else if (merge) made = inherited ^ own;
-                else            made = climb(leaf, inherited, leaf_stage, stage);
+                else            made = climb(leaf, inherited, above_leaf, joined);
             end
 
             always @(posedge clk) begin

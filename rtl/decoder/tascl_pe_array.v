@@ -14,53 +14,63 @@ module tascl_pe_array #(
     input  wire [LLR_BITS*LANES-1:0] a,       // from the first half of the parent
     input  wire [LLR_BITS*LANES-1:0] b,       // from the second half
     input  wire [LANES-1:0]          sums,    // g's partial sums
-    output reg  [LLR_BITS*LANES-1:0] result   // 0 while idle
+    output reg  [LLR_BITS*LANES-1:0] result   // undefined while idle
 );
 
     localparam SIGN = LLR_BITS - 1;
 
+    // Plane i is the carry out of bit i of x + y. It looks ahead over pairs of bits.
+    function automatic [SIGN*LANES-1:0] carries(input [SIGN*LANES-1:0] x, input [SIGN*LANES-1:0] y);
+        reg [LANES-1:0] both, either, made, passed, into_pair;
+        integer i;
+        begin
+            made      = 0;
+            passed    = 0;
+            into_pair = 0;
+            for (i = 0; i < SIGN; i = i + 1) begin
+                both   = x[i*LANES +: LANES] & y[i*LANES +: LANES];
+                either = x[i*LANES +: LANES] | y[i*LANES +: LANES];
+                made   = i[0] ? both | either & made : both;
+                passed = i[0] ? either & passed : either;
+                carries[i*LANES +: LANES] = made | passed & into_pair;
+                if (i[0]) into_pair = carries[i*LANES +: LANES];
+            end
+        end
+    endfunction
+
+    // The sum and both differences of the magnitudes are made side by side, and one is chosen last.
     function automatic [LLR_BITS*LANES-1:0] f_or_g(
         input is_g, input [LLR_BITS*LANES-1:0] first, input [LLR_BITS*LANES-1:0] second,
         input [LANES-1:0] negate
     );
         /* verilator no_inline_task */
-        reg [LANES-1:0] x, y, x_larger, larger, smaller, differ, subtract, carry;
-        integer i;
+        reg [SIGN*LANES-1:0] x, y, above, carry, borrow, choose_y, subtracting;
+        reg [LANES-1:0]      x_larger, differ, subtract, saturate;
         begin
-            x_larger = 0;
-            for (i = 0; i < SIGN; i = i + 1) begin
-                x        = first[i*LANES +: LANES];
-                y        = second[i*LANES +: LANES];
-                x_larger = x & ~y | x_larger & (x | ~y);
-            end
-
-            // g adds the magnitudes, or takes the smaller from the larger: `carry` then borrows.
+            x        = first[SIGN*LANES-1:0];
+            y        = second[SIGN*LANES-1:0];
+            above    = carries(x, ~y);
+            x_larger = above[SIGN*LANES-1 -: LANES];
+            choose_y = {SIGN{x_larger}};
             differ   = first[SIGN*LANES +: LANES] ^ second[SIGN*LANES +: LANES];
-            subtract = differ ^ negate;
-            carry    = 0;
-            for (i = 0; i < SIGN; i = i + 1) begin
-                x       = first[i*LANES +: LANES];
-                y       = second[i*LANES +: LANES];
-                larger  = x & x_larger | y & ~x_larger;
-                smaller = y & x_larger | x & ~x_larger;
-                f_or_g[i*LANES +: LANES] = is_g ? x ^ y ^ carry : smaller;
-                carry   = smaller & carry | (larger ^ subtract) & (smaller | carry);
-            end
-
             if (is_g) begin
-                // Only a sum can carry out, and it saturates.
-                for (i = 0; i < SIGN; i = i + 1)
-                    f_or_g[i*LANES +: LANES] = f_or_g[i*LANES +: LANES] | carry;
-                f_or_g[SIGN*LANES +: LANES] = second[SIGN*LANES +: LANES] ^ subtract & x_larger;
+                subtract    = differ ^ negate;
+                subtracting = {SIGN{subtract}};
+                carry       = carries(x, y);
+                borrow      = carries(~x, y) & choose_y | above & ~choose_y;
+                saturate    = carry[SIGN*LANES-1 -: LANES] & ~subtract;
+                f_or_g      = {second[SIGN*LANES +: LANES] ^ subtract & x_larger,
+                               x ^ y ^ (borrow & subtracting | carry & ~subtracting) << LANES
+                               | {SIGN{saturate}}};
             end else begin
-                f_or_g[SIGN*LANES +: LANES] = differ;
+                f_or_g = {differ, y & choose_y | x & ~choose_y};
             end
         end
     endfunction
 
     always @* begin
         if (enable) result = f_or_g(do_g, a, b, sums);
-        else        result = 0;
+        else        result = {(LLR_BITS*LANES){1'bx}};
     end
 
 endmodule

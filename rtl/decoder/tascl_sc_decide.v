@@ -1,5 +1,5 @@
 // The most likely codeword of a repetition or parity leaf of up to REACH bits. Combinational.
-// `bits` is 0 beyond the leaf's size, and unless `decide` is high.
+// It is `bits`, with the bit at `weakest` flipped if `odd`. All are 0 unless `decide` is high.
 `default_nettype none
 
 module tascl_sc_decide #(
@@ -11,7 +11,9 @@ module tascl_sc_decide #(
     input  wire                          is_repetition,   // else parity
     input  wire [LEAF_SIZE-1:0]          present,
     input  wire [LEAF_SIZE*LLR_BITS-1:0] llrs,
-    output wire [LEAF_SIZE-1:0]          bits
+    output wire [LEAF_SIZE-1:0]          bits,            // 0 beyond the leaf's size
+    output wire                          odd,
+    output wire [$clog2(LEAF_SIZE)-1:0]  weakest
 );
 
     localparam PLACE_BITS = $clog2(LEAF_SIZE);
@@ -19,7 +21,7 @@ module tascl_sc_decide #(
 
     wire [SUM_BITS-1:0]   against_zero, against_one;
     wire [LEAF_SIZE-1:0]  hard;
-    wire [PLACE_BITS-1:0] weakest, unused_place;
+    wire [PLACE_BITS-1:0] unused_place;
     wire [2*LLR_BITS-3:0] unused_sizes;
 
     tascl_leaf_scan #(
@@ -32,9 +34,8 @@ module tascl_sc_decide #(
         .second_magnitude(unused_sizes[2*LLR_BITS-3:LLR_BITS-1])
     );
 
-    wire [LEAF_SIZE-1:0] repair = {{(LEAF_SIZE - 1){1'b0}}, ^hard} << weakest;
-
-    assign bits = against_one < against_zero ? present : hard ^ repair;
+    assign bits = against_one < against_zero ? present : hard;
+    assign odd  = ^hard;
 
 endmodule
 

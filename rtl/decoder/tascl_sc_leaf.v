@@ -19,7 +19,9 @@ module tascl_sc_leaf #(
     output wire [LEAF_SIZE-1:0]          bits
 );
 
-    localparam SIGN = LLR_BITS - 1;
+    localparam SIGN       = LLR_BITS - 1;
+    localparam PLACE_BITS = $clog2(LEAF_SIZE);
+    localparam DECISION   = LEAF_SIZE + 1 + PLACE_BITS;    // {weakest, odd, bits}
 
     function automatic [LEAF_SIZE-1:0] negative(input [LLR_BITS*LEAF_SIZE-1:0] planes);
         integer i;
@@ -31,28 +33,36 @@ module tascl_sc_leaf #(
         end
     endfunction
 
-    wire                 searched = is_repetition || is_parity;
-    wire [LEAF_SIZE-1:0] quick, slow;
+    wire                  searched = is_repetition || is_parity;
+    wire [DECISION-1:0]   quick, slow;
+    wire [LEAF_SIZE-1:0]  found;
+    wire                  odd;
+    wire [PLACE_BITS-1:0] weakest;
 
-    assign bits = leaf_close && !searched ? negative(llrs) & present : quick | slow;
+    assign {weakest, odd, found} = quick | slow;
+    assign bits = leaf_close && !searched ? negative(llrs) & present
+                                          : found ^ {{(LEAF_SIZE - 1){1'b0}}, odd} << weakest;
 
     generate
         if (FUSE > 0) begin : g_quick
             tascl_sc_decide #(.LEAF_SIZE(LEAF_SIZE), .REACH(FUSE), .LLR_BITS(LLR_BITS)) u_decide (
                 .decide(leaf_close && searched && present >> FUSE == 0),
-                .is_repetition(is_repetition), .present(present), .llrs(llrs), .bits(quick)
+                .is_repetition(is_repetition), .present(present), .llrs(llrs),
+                .bits(quick[LEAF_SIZE-1:0]), .odd(quick[LEAF_SIZE]), .weakest(quick[DECISION-1 -: PLACE_BITS])
             );
         end else begin : g_no_quick
             assign quick = 0;
         end
 
         if (FUSE < LEAF_SIZE) begin : g_slow
-            wire [LEAF_SIZE-1:0] decided;
-            reg  [LEAF_SIZE-1:0] held;
+            wire [DECISION-1:0] decided;
+            reg  [DECISION-1:0] held;
 
             tascl_sc_decide #(.LEAF_SIZE(LEAF_SIZE), .REACH(LEAF_SIZE), .LLR_BITS(LLR_BITS)) u_decide (
                 .decide(leaf_open),
-                .is_repetition(is_repetition), .present(present), .llrs(llrs), .bits(decided)
+                .is_repetition(is_repetition), .present(present), .llrs(llrs),
+                .bits(decided[LEAF_SIZE-1:0]), .odd(decided[LEAF_SIZE]),
+                .weakest(decided[DECISION-1 -: PLACE_BITS])
             );
 
             always @(posedge clk) held <= decided;

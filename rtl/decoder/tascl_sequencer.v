@@ -19,6 +19,7 @@ module tascl_sequencer #(
     output wire [3:0]          ahead_stage,
     output wire [7:0]          ahead_chunk,
     output wire [3:0]          ahead_merge_stage,
+    output wire [3:0]          ahead_leaf_stage,
 
     output reg                 first,
     output reg                 last,
@@ -54,6 +55,7 @@ module tascl_sequencer #(
     wire [STEP_BITS-1:0] fetch_step = start ? {STEP_BITS{1'b0}} : ahead_step + 1'b1;
 
     assign ahead_stage       = ahead[3:0];
+    assign ahead_leaf_stage  = ahead[7:4];
     assign ahead_merge_stage = ahead[11:8];
     assign ahead_compute     = ahead_valid && ahead[14];
     assign ahead_chunk       = ahead[27:20];
@@ -72,7 +74,7 @@ module tascl_sequencer #(
 
         tag        <= ahead_tag;
         stage      <= ahead_stage;
-        leaf_stage <= ahead[7:4];
+        leaf_stage <= ahead_leaf_stage;
         kind       <= ahead[13:12];
         if (ahead_valid && !rst) begin
             {leaf_close, leaf_fork, leaf_anchor, leaf_open, do_g, compute} <= ahead[19:14];

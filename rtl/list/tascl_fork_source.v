@@ -2,14 +2,17 @@
 // weakest first, the positions to try flipping.
 //
 // This state stays in place while the list is pruned; survivors look it up by their origin.
+// With HOLD_SUMS, a rate-0 or repetition leaf must be on `llrs` a cycle before it opens.
 `default_nettype none
 
 module tascl_fork_source #(
     parameter LEAF_SIZE = 4,
     parameter LLR_BITS  = 7,
-    parameter SUM_BITS  = 8
+    parameter SUM_BITS  = 8,
+    parameter HOLD_SUMS = 0
 ) (
     input  wire                          clk,
+    input  wire                          restart,        // before each leaf that forks
     input  wire                          leaf_open,
     input  wire                          advance,        // to the next weakest
     input  wire                          is_rate0,
@@ -23,7 +26,7 @@ module tascl_fork_source #(
     output reg  [SUM_BITS-1:0]           cost
 );
 
-    wire [SUM_BITS-1:0]          against_zero, against_one;
+    wire [SUM_BITS-1:0]          zero_now, one_now, against_zero, against_one;
     wire [LEAF_SIZE-1:0]         hard;
     wire [$clog2(LEAF_SIZE)-1:0] weakest, unused_place;
     wire [LLR_BITS-2:0]          magnitude, unused_magnitude;
@@ -31,18 +34,28 @@ module tascl_fork_source #(
     reg  [LEAF_SIZE-1:0] untried;
 
     wire                 by_sums  = is_rate0 || is_repetition;
-    wire                 active   = leaf_open || advance;
-    wire [LEAF_SIZE-1:0] eligible = leaf_open ? present : untried;
+    wire                 active   = (leaf_open || advance) && !is_rate0;
+    wire [LEAF_SIZE-1:0] eligible = present & untried;
 
     tascl_leaf_scan #(
         .LEAF_SIZE(LEAF_SIZE), .REACH(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)
     ) u_scan (
         .llrs(llrs), .present(eligible),
-        .want_sums(leaf_open && !advance && by_sums),
-        .against_zero(against_zero), .against_one(against_one),
+        .want_sums(HOLD_SUMS != 0 || (leaf_open && !advance && by_sums)),
+        .against_zero(zero_now), .against_one(one_now),
         .want_weakest(active && !by_sums), .hard(hard), .weakest(weakest), .magnitude(magnitude),
         .second_weakest(unused_place), .second_magnitude(unused_magnitude)
     );
+
+    generate
+        if (HOLD_SUMS != 0) begin : g_held
+            reg [2*SUM_BITS-1:0] held;
+            always @(posedge clk) held <= {zero_now, one_now};
+            assign {against_zero, against_one} = by_sums ? held : 0;
+        end else begin : g_direct
+            assign {against_zero, against_one} = {zero_now, one_now};
+        end
+    endgenerate
 
     wire all_ones = is_repetition && against_one < against_zero;
 
@@ -57,6 +70,7 @@ module tascl_fork_source #(
             else if (all_ones)  cost <= against_zero - against_one;
             else                cost <= against_one - against_zero;
         end
+        if (restart) untried <= {LEAF_SIZE{1'b1}};
     end
 
 endmodule

@@ -1,7 +1,8 @@
 // List management: one fork and pruning a cycle, among the rows of tascl_list_path.
 //
 // A fork leaves the paths sorted, and on a tie an unchanged path goes before a flipped one.
-// Closing a leaf subtracts the best metric from all.
+// Closing a leaf subtracts the best metric from all. With FUSE = 0 the sorter has registers
+// on both sides, so the program leaves two cycles before each fork.
 `default_nettype none
 
 module tascl_list_leaf #(
@@ -45,7 +46,10 @@ module tascl_list_leaf #(
     wire [LIST_SIZE*KEY_BITS-1:0]   sorted;
     wire [LIST_SIZE*PICK_BITS-1:0]  picks;
 
-    tascl_sorter #(.COUNT(2 * LIST_SIZE), .KEEP(LIST_SIZE), .WIDTH(KEY_BITS)) u_sorter (
+    tascl_sorter #(
+        .COUNT(2 * LIST_SIZE), .KEEP(LIST_SIZE), .WIDTH(KEY_BITS), .REGISTERED(FUSE > 0 ? 0 : 1)
+    ) u_sorter (
+        .clk    (clk),
         .enable (leaf_fork),
         .keys   (keys),
         .sorted (sorted),
@@ -65,7 +69,7 @@ module tascl_list_leaf #(
             wire [STATE_BITS-1:0] won_state;
 
             tascl_select #(.COUNT(LIST_SIZE), .WIDTH(OFFER_BITS), .INDEX_BITS(PATH_BITS)) u_offer (
-                .enable(leaf_fork || leaf_close), .words(offers),
+                .enable(FUSE == 0 || leaf_fork || leaf_close), .words(offers),
                 .index(origin[p*PATH_BITS +: PATH_BITS]), .word(origin_offer)
             );
 

@@ -91,9 +91,11 @@ module tascl_list_path #(
     reg  [PLACE_BITS-1:0] own_anchor_place;
     reg  [LLR_BITS-2:0]   own_anchor_cost;
 
-    tascl_fork_source #(.LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)) u_source (
-        .clk(clk), .leaf_open(leaf_open), .advance(leaf_anchor || leaf_fork),
-        .is_rate0(is_rate0), .is_repetition(is_repetition),
+    tascl_fork_source #(
+        .LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS), .HOLD_SUMS(FUSE > 0 ? 0 : 1)
+    ) u_source (
+        .clk(clk), .restart(first || leaf_close), .leaf_open(leaf_open),
+        .advance(leaf_anchor || leaf_fork), .is_rate0(is_rate0), .is_repetition(is_repetition),
         .present(present & ~only(quick, quick_place) & ~only(quick, quick_anchor_place)),
         .llrs(llrs), .likely(likely), .penalty(penalty), .place(own_place), .cost(own_cost)
     );

@@ -11,6 +11,8 @@ module tascl_pointers #(
     parameter PATH_BITS = 1
 ) (
     input  wire                           clk,
+    input  wire                           ahead_compute,
+    input  wire [3:0]                     ahead_stage,
     input  wire [3:0]                     ahead_merge_stage,
     input  wire                           compute,
     input  wire                           fused,
@@ -20,42 +22,75 @@ module tascl_pointers #(
     output wire [LIST_SIZE*PATH_BITS-1:0] sum_holder    // of the merge stage, or the origin
 );
 
-    localparam STAGES = $clog2(N);
+    // Entry s of a row names the holder of stage s + 1. Stage 0 is never stored, nor is the channel.
+    localparam STAGES = $clog2(N) - 1;
     localparam ROW    = STAGES * PATH_BITS;
 
-    reg [3:0] merge_stage;
-    always @(posedge clk) merge_stage <= ahead_merge_stage;
+    function automatic [ROW-1:0] claim(input [ROW-1:0] row, input [STAGES-1:0] stages,
+                                       input [PATH_BITS-1:0] by);
+        /* verilator no_inline_task */
+        integer s;
+        for (s = 0; s < STAGES; s = s + 1)
+            claim[s*PATH_BITS +: PATH_BITS] = stages[s] ? by : row[s*PATH_BITS +: PATH_BITS];
+    endfunction
 
-    wire [LIST_SIZE*ROW-1:0] rows;
+    function automatic [PATH_BITS-1:0] entry(input [ROW-1:0] row, input [STAGES-1:0] one_hot);
+        /* verilator no_inline_task */
+        integer s;
+        begin
+            entry = 0;
+            for (s = 0; s < STAGES; s = s + 1)
+                entry = entry | row[s*PATH_BITS +: PATH_BITS] & {PATH_BITS{one_hot[s]}};
+        end
+    endfunction
+
+    localparam [STAGES-1:0] FIRST = 1;
+
+    wire [STAGES-1:0] written     = FIRST << (stage - 4'd1);
+    wire [STAGES-1:0] claimed     = fused ? written | written >> 1 : written;
+    wire [STAGES-1:0] ahead_read  = FIRST << ahead_stage;
+    wire [STAGES-1:0] ahead_merge = FIRST << (ahead_merge_stage - 4'd1);
+
+    reg merging;
+    always @(posedge clk) merging <= ahead_merge_stage != 4'd0;
+
+    wire [LIST_SIZE*ROW-1:0]       rows;
+    wire [LIST_SIZE*PATH_BITS-1:0] parents;
 
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
             localparam integer SELF = p;
 
-            // Entry s names the holder of stage s + 1. Stage 0 is never stored, and the top
-            // entry, for the channel, is never used.
-            reg  [ROW-1:0]       row;
-            wire [PATH_BITS-1:0] ancestor  = origin[p*PATH_BITS +: PATH_BITS];
+            // The two entries that the next step needs are looked up a cycle ahead.
+            reg  [ROW-1:0]       row, next_row;
+            reg  [PATH_BITS-1:0] parent, merged;
             wire [ROW-1:0]       inherited;
-            wire [3:0]           merged    = merge_stage - 4'd1;
-            integer s;
+            wire [PATH_BITS-1:0] ancestor = origin[p*PATH_BITS +: PATH_BITS];
 
             tascl_select #(.COUNT(LIST_SIZE), .WIDTH(ROW), .INDEX_BITS(PATH_BITS)) u_row (
                 .enable(compute), .words(rows), .index(ancestor), .word(inherited)
             );
 
-            assign rows[p*ROW +: ROW] = row;
-            assign llr_holder[p*PATH_BITS +: PATH_BITS] = inherited[stage*PATH_BITS +: PATH_BITS];
-            assign sum_holder[p*PATH_BITS +: PATH_BITS] =
-                merge_stage == 4'd0 ? ancestor : row[merged*PATH_BITS +: PATH_BITS];
+            tascl_select #(.COUNT(LIST_SIZE), .WIDTH(PATH_BITS), .INDEX_BITS(PATH_BITS)) u_parent (
+                .enable(compute), .words(parents), .index(ancestor),
+                .word(llr_holder[p*PATH_BITS +: PATH_BITS])
+            );
+
+            assign rows[p*ROW +: ROW]                   = row;
+            assign parents[p*PATH_BITS +: PATH_BITS]    = parent;
+            assign sum_holder[p*PATH_BITS +: PATH_BITS] = merging ? merged : ancestor;
+
+            always @* begin
+                if (compute) next_row = claim(inherited, claimed, SELF[PATH_BITS-1:0]);
+                else         next_row = row;
+            end
 
             always @(posedge clk) begin
-                if (compute) begin
-                    for (s = 1; s <= STAGES; s = s + 1)
-                        row[(s - 1)*PATH_BITS +: PATH_BITS] <=
-                            stage == s[3:0] || (fused && stage == s[3:0] + 4'd1)
-                            ? SELF[PATH_BITS-1:0] : inherited[(s - 1)*PATH_BITS +: PATH_BITS];
+                row <= next_row;
+                if (ahead_compute) begin
+                    parent <= entry(next_row, ahead_read);
+                    merged <= entry(next_row, ahead_merge);
                 end
             end
         end

@@ -1,13 +1,16 @@
-// Picks the KEEP smallest of COUNT unsigned keys, in rising order. Combinational.
+// Picks the KEEP smallest of COUNT unsigned keys, in rising order.
 // Each key's rank is the number of keys that go before it; a tie goes to the lower index.
-// The outputs mean nothing while `enable` is low.
+// The outputs mean nothing while `enable` is low. It is combinational, but with REGISTERED the
+// keys must have held still for two cycles.
 `default_nettype none
 
 module tascl_sorter #(
-    parameter COUNT = 4,
-    parameter KEEP  = 2,
-    parameter WIDTH = 8
+    parameter COUNT      = 4,
+    parameter KEEP       = 2,
+    parameter WIDTH      = 8,
+    parameter REGISTERED = 0
 ) (
+    input  wire                          clk,
     input  wire                          enable,
     input  wire [COUNT*WIDTH-1:0]        keys,
     output wire [KEEP*WIDTH-1:0]         sorted,
@@ -62,16 +65,33 @@ module tascl_sorter #(
         end
     endfunction
 
-    always @* begin
-        if (enable) indices = sort(keys);
-        else        indices = 0;
-    end
+    wire [COUNT*WIDTH-1:0] ranked;
 
     genvar k;
     generate
+        if (REGISTERED != 0) begin : g_registered
+            reg [COUNT*WIDTH-1:0] held;
+
+            assign ranked = held;
+
+            always @(posedge clk) begin
+                held    <= keys;
+                indices <= sort(held);
+            end
+        end else begin : g_direct
+            wire unused = clk;
+
+            assign ranked = keys;
+
+            always @* begin
+                if (enable) indices = sort(keys);
+                else        indices = 0;
+            end
+        end
+
         for (k = 0; k < KEEP; k = k + 1) begin : g_kept
             tascl_select #(.COUNT(COUNT), .WIDTH(WIDTH), .INDEX_BITS(INDEX_BITS)) u_key (
-                .enable(enable), .words(keys), .index(indices[k*INDEX_BITS +: INDEX_BITS]),
+                .enable(enable), .words(ranked), .index(indices[k*INDEX_BITS +: INDEX_BITS]),
                 .word(sorted[k*WIDTH +: WIDTH])
             );
         end

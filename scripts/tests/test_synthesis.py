@@ -1,5 +1,6 @@
 """The count of a netlist. `make synth CONFIG=small`, which CI runs, tests the flow itself."""
 
+import re
 import shutil
 from pathlib import Path
 
@@ -46,6 +47,6 @@ def test_a_latch_cell_is_not_passed_over():
 @pytest.mark.slow
 def test_a_latch_stops_synthesis(tascl, monkeypatch):
     path = shutil.copytree(rtl.source_root(), Path("rtl")) / "decoder" / "tascl_pe_array.v"
-    path.write_text(path.read_text().replace("else        result = 0;", ""))
+    path.write_text(re.sub(r"else +result = .*", "", path.read_text()))
     monkeypatch.setenv("TASCL_RTL", "rtl")
     assert "latch" in tascl("synth --config mini.toml", 1)

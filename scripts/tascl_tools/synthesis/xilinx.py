@@ -21,6 +21,9 @@ from .netlist import Usage, measure
 NETLIST_FILE = "netlist.v"
 XC7VX690T_LUTS = 433_200
 
+# It gives up a little depth for area.
+_ABC = "+&get,-n;&dch;&if,-K,6,-R,30;&mfs;&st;&dch;&if,-K,6,-R,30;&mfs;&put;lutpack,-S,1"
+
 # Their users tie inputs off or leave outputs open, which only flattening can make use of.
 _DISSOLVED = ("pe_array", "leaf_scan", "first_fork", "fork_source", "sc_decide")
 
@@ -40,7 +43,11 @@ def synthesize(config: Config, folder: Path) -> dict[str, Usage]:
         *tools.map_selects(folder, "xilinx_muxes.v", "-mux4=200 -mux8=400 -mux16=800"),
         "techmap -map +/cmp2lut.v -map +/cmp2lcu.v -D LUT_WIDTH=6",
         *tools.COARSE,
-        f"{flow} -run map_memory:edif",
+        f"{flow} -run map_memory:map_luts",
+        # Plain ABC, since `abc9` reads the whole design again for each module.
+        *("opt_expr -mux_undef -noclkinv", f"abc -lut 6 -script {_ABC}", "opt_clean"),
+        "techmap -map +/xilinx/lut_map.v -map +/xilinx/cells_map.v -D LUT_WIDTH=6",
+        *("xilinx_dffopt", "opt_lut_ins -tech xilinx", "blackbox =A:whitebox"),
         "check -assert",
         "setundef -zero -params",  # as the device is configured
         "opt_clean -purge",
