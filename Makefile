@@ -72,11 +72,11 @@ $(READY): requirements.txt pyproject.toml
 	@sh scripts/system_tools.sh python
 	@echo "Installing the Python packages into .venv"
 	@"$$PYTHON" -m venv .venv
-	@$(PIP) --no-compile -r requirements.txt
+	@$(PIP) -r requirements.txt
 	@$(PIP) --no-deps --no-build-isolation -e .
 	@touch $@
 
 $(DEV): requirements-dev.txt $(READY)
 	@echo "Installing the test tools into .venv"
-	@$(PIP) --no-compile -r requirements.txt -r requirements-dev.txt
+	@$(PIP) -r requirements.txt -r requirements-dev.txt
 	@touch $@

@@ -179,7 +179,7 @@ NAMED = {
     "ecp5": Config(
         list_large=8,
         beta=None,
-        lanes_small=128,
+        lanes_small=64,
         lanes_large=8,
         leaf_small=16,
         leaf_large=8,

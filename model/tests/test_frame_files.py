@@ -155,7 +155,7 @@ def test_npy_forms(array, tmp_path):
         (FRAMES[:, :16], r"shape \(5, 16\)"),
         (FRAMES.ravel()[:-1], "frame 4 is cut short"),
         (FRAMES + 1j, "demodulate"),
-        (np.where(FRAMES == FRAMES[3, 5], np.nan, FRAMES)[3:], "frame 0, position . is NaN"),
+        (np.where(FRAMES[3, 5] == FRAMES, np.nan, FRAMES)[3:], "frame 0, position . is NaN"),
         (np.zeros((0, N)), "no frames"),
         (np.float64(1), "single value"),
         (FRAMES.astype(str), "not real numbers"),

@@ -61,10 +61,10 @@ class Convention:
 def advice(convention: Convention, sample: NDArray[Any]) -> Iterator[str]:
     """Likely causes, when few frames decode. `sample` is what the decoder was given."""
     decoder, config, sample = convention.decoder, convention.decoder.config, sample[:16]
-    if decoder.arithmetic == "fixed" and sample.any():
+    if decoder.arithmetic == "fixed":
         sizes = abs(sample.astype(int))
         if (sizes == 0).mean() > 0.4:
-            yield "Many LLRs round to 0. If they are not true LLRs, give --scale."
+            yield "Many LLRs are 0, or round to it. If they are not true LLRs, give --scale."
         elif (sizes >= full_scale(config.channel_bits)).mean() > 0.9 and config.code.crc.bits:
             yield "Most LLRs saturate. If they are not true LLRs, give --scale or --quantised."
     if not config.code.crc.bits or not sample.any():

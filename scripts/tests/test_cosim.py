@@ -13,7 +13,6 @@ from pathlib import Path
 import pytest
 
 from tascl import rtl
-from tascl.config import NAMED
 from tascl.config_file import from_settings, to_toml
 from tascl_tb.cases import MINI
 from tascl_tools.cli import main
@@ -27,12 +26,11 @@ def mini(tmp_path):
     return str(tmp_path / "mini.toml")
 
 
-def test_the_files_of_a_run_in_a_path_with_a_space(tmp_path, monkeypatch, capsys):
+def test_the_files_of_a_run_in_a_path_with_a_space(mini, tmp_path, monkeypatch, capsys):
     out = tmp_path / "my <results>"
     monkeypatch.setenv("TASCL_CACHE", str(tmp_path / "my cache"))
-    assert (
-        main(["cosim", "--config", "small", "--frames", "600", "--waves", "--out", str(out)]) == 0
-    )
+    options = ["--zeta", "1", "--ebn0", "1", "--frames", "600", "--waves"]
+    assert main(["cosim", "--config", mini, *options, "--out", str(out)]) == 0
     assert "consistent" in capsys.readouterr().out
 
     summary = json.loads((out / "summary.json").read_text())
@@ -45,7 +43,7 @@ def test_the_files_of_a_run_in_a_path_with_a_space(tmp_path, monkeypatch, capsys
     assert summary["overflows"] == sum(event["dropped"] for event in events) > 0
     assert summary["block_errors"] == pytest.approx(sum(1 - event["ok"] for event in events), abs=9)
     assert {event["out_cycle"] - event["in_cycle"] for event in events} == {summary["latency_max"]}
-    assert from_settings(summary["config"]).large == NAMED["small"].large
+    assert from_settings(summary["config"]).large == MINI.large
 
     backlog = 0
     for event in events:

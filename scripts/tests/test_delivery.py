@@ -100,7 +100,7 @@ def examples(page):
     return re.findall(r"```(python|toml|sh example)(?: (\S+))?\n(.*?)```", page.read_text(), re.S)
 
 
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_in_the_docs_run(page, tascl):
     for language, name, text in examples(page):
         if name:

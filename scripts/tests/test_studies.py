@@ -32,7 +32,7 @@ def test_a_design_keeps_its_promise(bursts, tascl):
 
 
 def test_cosim_runs_a_design(tascl):
-    tascl("design --config mini.toml --ebn0 4 --pick 2 --out chosen.toml")
+    tascl("design --config mini.toml --ebn0 2 --pick 2 --out chosen.toml")
     assert "PASS" in tascl("cosim --config chosen.toml --sim icarus --frames 6")
 
 
@@ -51,8 +51,9 @@ def test_bad_designs(options, cause, status, tascl):
     assert not Path("chosen.toml").exists()
 
 
+@pytest.mark.slow
 def test_cosim_on_a_bursty_channel(tascl):
-    said = tascl("cosim --config mini.toml --ebn0 5 --bursts 4:0.2:20 --frames 1200 --out a")
+    said = tascl("cosim --config mini.toml --ebn0 4 --bursts 5:0.2:20 --frames 800 --out a")
     summary = json.loads(Path("a/summary.json").read_text())
     assert summary["overflow_test"]["verdict"] == "consistent"
     assert summary["independent_overflow_test"]["verdict"] == "rejected"

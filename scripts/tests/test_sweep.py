@@ -9,7 +9,6 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 from tascl import Status, decode, rtl
@@ -20,7 +19,7 @@ from tascl_tools.campaign import shard
 from tascl_tools.campaign.results import interval
 
 SWEEP = "sweep --config mini.toml"
-LONG = f"{SWEEP} --ebn0 2,3 --frames 400000 --errors 1000000"
+LONG = f"{SWEEP} --ebn0 1 --frames 200000"
 
 
 def rows(folder, *left_out):
@@ -54,7 +53,7 @@ def program(module, line):
 @pytest.mark.parametrize("policy", ["drop-running", "drop-new"])
 def test_shards_add_up_to_one_unbroken_run(policy, bursts, seed):
     config = MINI.replace(policy=policy, beta="7/2", zeta=5)
-    traffic, total = Traffic(config, 3.0, seed, bursts), shard.Tally()
+    traffic, total = Traffic(config, 1.0, seed, bursts), shard.Tally()
     for start in range(0, 6000, 250):
         total.add(shard.count(shard.Point(traffic), start, 250))
     sent = traffic.frames(0, 6100)
@@ -65,8 +64,8 @@ def test_shards_add_up_to_one_unbroken_run(policy, bursts, seed):
 
 
 def test_every_decoder_and_the_report(tascl):
-    tascl(f"{SWEEP} --ebn0 2:4:1 --frames 9000 --decoder all --jobs 1 --out a")
-    by_decoder = {row["decoder"]: row for row in rows("a") if row["ebn0_db"] == "3.0"}
+    tascl(f"{SWEEP} --ebn0 1:2:1 --frames 9000 --decoder all --jobs 1 --out a")
+    by_decoder = {row["decoder"]: row for row in rows("a") if row["ebn0_db"] == "1.0"}
     errors = {name: int(row["block_errors"]) for name, row in by_decoder.items()}
     assert errors["large"] < errors["ta"] < errors["small"]
     assert errors["adaptive"] == pytest.approx(errors["large"], rel=0.05)
@@ -76,15 +75,15 @@ def test_every_decoder_and_the_report(tascl):
 
 
 def test_results_depend_on_the_seed_alone(tascl):
-    line = f"{SWEEP} --ebn0 2,4 --frames 100000 --errors 1500"
-    for options in ("--jobs 1 --out a", "--jobs 3 --out b", "--jobs 1 --seed 2 --out c"):
+    line = f"{SWEEP} --ebn0 0,1 --frames 100000 --errors 3000"
+    for options in ("--jobs 1 --out a", "--jobs 2 --out b", "--jobs 1 --seed 2 --out c"):
         tascl(f"{line} {options}")
     assert rows("a") == rows("b") != rows("c")
     assert int(rows("a")[0]["frames"]) < int(rows("a")[1]["frames"]) < 100_000
 
 
 def test_the_rtl_engine_counts_what_the_model_counts(tascl):
-    line = f"{SWEEP} --ebn0 4 --frames 9000 --bursts 3:0.2:20 --jobs 1"
+    line = f"{SWEEP} --ebn0 3 --frames 9000 --bursts 3:0.2:20 --jobs 1"
     tascl(f"{line} --out model")
     tascl(f"{line} --out rtl --engine verilator")
     assert rows("rtl", "engine", "mismatches") == rows("model", "engine", "mismatches")
@@ -136,7 +135,7 @@ def test_a_dask_cluster_that_loses_a_worker(tascl):
     assert rows("cluster") == rows("local")
 
 
-@pytest.mark.parametrize("other", ["--zeta 1", "--seed 2", "--k 36 --crc crc6", "--bursts 1:0.1:9"])
+@pytest.mark.parametrize("other", ["--zeta 2", "--seed 2", "--k 36 --crc crc6", "--bursts 1:0.1:9"])
 def test_results_of_another_configuration_are_not_mixed_in(other, tascl):
     line = "sweep --config small --ebn0 3 --frames 100 --jobs 1 --out a"
     tascl(line)

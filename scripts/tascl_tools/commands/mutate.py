@@ -24,15 +24,16 @@ LIMIT = 0.95
 # Cases of `make test`, the likeliest to catch a fault first. Icarus needs no build, and sees X.
 _SUITE = (
     ("stress_everything", "icarus"),
+    ("n64_two_lists", "icarus"),
+    ("n64_shuffled", "icarus"),
+    ("n32_widest", "icarus"),
     ("stress_everything", "verilator"),
     ("stress_resets", "verilator"),
     ("stress_spread", "verilator"),
-    ("n64_shuffled", "verilator"),
-    ("n64_two_lists", "verilator"),
-    ("n32_widest", "verilator"),
-    ("n32_list_never_full", "verilator"),
     ("stress_long_backpressure", "verilator"),
+    ("n32_list_never_full", "icarus"),
     ("block_scl_no_crc", "icarus"),
+    ("n64_two_lists", "verilator"),
 )
 
 

@@ -15,7 +15,7 @@ TARGET_MHZ = 50
 _PINS = 365
 # `-t` keeps every path short, where ABC would let all grow as long as the longest. Its usual
 # last steps, `&mfs` and `&verify`, take many minutes on the wide arithmetic.
-_ABC = "+&sweep;&synch2;&if,-W,600,-t;&st;&dch;&if,-W,600,-t"
+_ABC = "+&sweep;&synch2;&if,-W,600,-t;&st;&dch;&if,-W,600,-t,-R,8"
 
 
 @dataclass(frozen=True)
