@@ -49,6 +49,8 @@ def load_config(source: str | Path) -> Config:
         check_choice("configuration", str(source), NAMED)
     text = read_text(path)
     try:
-        return from_settings(tomllib.loads(text))
+        if not (settings := tomllib.loads(text)):
+            raise InputError("it holds no settings")
+        return from_settings(settings)
     except (tomllib.TOMLDecodeError, InputError) as error:
         raise InputError(f"{path}: {error}") from None

@@ -79,7 +79,7 @@ def attempt(
     final, failed = Decoded(small.payload.copy(), small.crc_ok.copy()), ~small.crc_ok
     if failed.any():
         final.payload[failed], final.crc_ok[failed] = decode(config.large, frames[failed])
-    return Attempts(small, final, ~frames.any(axis=1))
+    return Attempts(small, final, np.asarray(~frames.any(axis=1)))
 
 
 class TwoStage:

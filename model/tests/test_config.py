@@ -61,6 +61,7 @@ def test_a_file_as_editors_save_it(encoding, tmp_path):
         ("information = 5", "must be a list"),
         ("version = 2", "version 2 is unknown"),
         ("zeta 1", "line 1"),
+        ("# nothing", "no settings"),
     ],
 )
 def test_bad_configurations(text, cause, tmp_path):

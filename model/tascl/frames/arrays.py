@@ -108,9 +108,10 @@ def read(array: Array, width: int, layout: str | None) -> Iterator[NDArray[Any]]
     if not shape:
         raise InputError("it holds a single value, not frames")
     axis, by_columns = 0, False
-    if max(shape) == prod(shape):  # a vector
+    count = prod(shape)
+    if max(shape) == count:  # a vector
         axis = shape.index(max(shape))
-    elif layout != "stream" and prod(shape):
+    elif layout != "stream" and count:
         fits = {"rows": shape[-1] == width, "columns": len(shape) == 2 and shape[0] == width}
         if layout is None and array.columns_are_usual:
             if all(fits.values()):
@@ -120,7 +121,7 @@ def read(array: Array, width: int, layout: str | None) -> Iterator[NDArray[Any]]
             hint = "; if a column is a frame, say --layout columns" * fits["columns"]
             raise InputError(f"its array has shape {shape}, but a frame has {width} values{hint}")
         axis = by_columns = layout == "columns"
-    step = max(_VALUES * shape[axis] // max(prod(shape), 1), 1)
+    step = max(_VALUES * shape[axis] // max(count, 1), 1)
     for start in range(0, shape[axis], step):
         part = [slice(None)] * len(shape)
         part[axis] = slice(start, start + step)

@@ -11,8 +11,12 @@ from ..arrays import Floats
 from ..errors import InputError
 
 _MAX_TITLE_LINES = 30
-_DECORATION = re.compile(r"(#|%(?<![\d.]%)|//).*|^\s*[A-Za-z_]\w*\s*=\s*(?=[\[{(])")
-_BLANKED = str.maketrans({"−": "-", "\ufeff": " "} | dict.fromkeys("[]{}()", " "))
+_SPREADSHEET_ERROR = r"#(N/A|[A-Z]+(/0)?[!?]|#*[,;\t][-\d])"  # stray text, and no comment
+_DECORATION = re.compile(
+    rf"((?<!#)(?!{_SPREADSHEET_ERROR})#|%(?<![\d.]%)|//).*|^\s*[A-Za-z_]\w*\s*=\s*(?=[\[{{])"
+)
+# Not parentheses, with which a spreadsheet may mean a minus.
+_BLANKED = str.maketrans({"−": "-", "\ufeff": " "} | dict.fromkeys("[]{}", " "))
 _PLAIN = re.compile(r"[-+.,;\deE \t\n]*", re.ASCII)
 _NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d+)?|inf(inity)?|nan)", re.I | re.ASCII)
 
@@ -78,12 +82,20 @@ def _skip_titles(content: Iterator[Line], width: int, tell: Callable[[str], None
     counting = [[str(first + i) for i in range(width)] for first in (0, 1)]
     for count, (number, line) in enumerate(content):
         readings = list(_readings(line))
-        is_data = any(_numbers_in(each) >= min(len(each), max(width // 2, 8)) for each in readings)
+        digits = [[field.strip("()") for field in each] for each in readings]
+        is_data = any(_numbers_in(each) >= min(len(each), max(width // 2, 8)) for each in digits)
         numbered_columns = width > 2 and any(each in counting for each in readings)
         if (is_data and not numbered_columns) or count == _MAX_TITLE_LINES:
             return number, line
         tell(f"line {number} is taken as a title or a header: {line[:40]!r}")
     return None
+
+
+def _misfit(number: int, text: str, expected: str) -> InputError:
+    found = max(_readings(text), key=_numbers_in)
+    if stray := [field for field in found if field and not _NUMBER.fullmatch(field)]:
+        return InputError(f"line {number}: {stray[0][:20]!r} is not a number")
+    return InputError(f"line {number} has {_numbers_in(found)} values, but {expected}")
 
 
 class _Parser:
@@ -110,10 +122,8 @@ class _Parser:
             elif single:
                 self._fields = 1
             else:
-                raise InputError(
-                    f"line {first[0]} has {max(map(_numbers_in, readings))} values, but a frame "
-                    f"has {width}; check --n and --k, or say --layout columns or --layout stream"
-                )
+                hint = "; check --n and --k, or say --layout columns or --layout stream"
+                raise _misfit(*first, f"a frame has {width}{hint}")
         elif re.fullmatch(r"[-+]?\d+,\d+", first[1]):
             raise InputError(
                 f"line {first[0]}: {first[1]!r} could be one value or two; for a value a line, "
@@ -150,12 +160,7 @@ class _Parser:
         for fields in _readings(text):
             if len(fields) == self._fields:
                 return fields
-        found = max(_readings(text), key=_numbers_in)
-        if stray := [field for field in found if field and not _NUMBER.fullmatch(field)]:
-            raise InputError(f"line {number}: {stray[0][:20]!r} is not a number")
-        raise InputError(
-            f"line {number} has {len(found)} values, but the lines before it have {self._fields}"
-        )
+        raise _misfit(number, text, f"the lines before it have {self._fields}")
 
     def _place(self, number: int, column: int) -> str:
         if self._layout == "columns":

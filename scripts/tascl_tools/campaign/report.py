@@ -1,6 +1,7 @@
 """A sweep's table and plots."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 
@@ -50,7 +51,7 @@ def draw_rates(
     below = [row[name] - row[f"{name}_low"] for row in seen]
     above = [row[f"{name}_high"] - row[name] for row in seen]
     x, y = [row["ebn0_db"] for row in seen], [row[name] for row in seen]
-    hollow = {} if "-" in style else {"markerfacecolor": "none", "markersize": 9, "zorder": 3}
+    hollow: dict[str, Any] = {} if "-" in style else {"mfc": "none", "markersize": 9, "zorder": 3}
     axes.errorbar(x, y, [below, above], fmt=style, color=colour, label=label, capsize=2, **hollow)
     for row in rows:
         if not row[name]:
