@@ -47,7 +47,7 @@ def judge(
     sources: list[Path],
     excuses: list[dict[str, Any]],
 ) -> Verdict:
-    """A waiver excuses the unhit line and branch points on the lines that hold its text."""
+    """A waiver excuses the unhit line and branch points on the lines with its texts."""
     texts = {source.name: source.read_text().splitlines() for source in sources}
     verdict = Verdict(
         {name: {kind: Score() for kind in KINDS} for name in texts},
@@ -60,7 +60,7 @@ def judge(
         reasons = [
             each["reason"]
             for each in excuses
-            if each["file"] == point.file and each["text"] in text
+            if each["file"] == point.file and any(part in text for part in each["texts"])
         ]
         if not count and reasons and point.kind != "toggle":
             verdict.waived[point] = reasons[0]
@@ -87,6 +87,6 @@ def judge(
     ]
     used = set(verdict.waived.values())
     complaints += [
-        f"waiver excuses nothing: {each['text']}" for each in excuses if each["reason"] not in used
+        f"waiver excuses nothing: {each['texts']}" for each in excuses if each["reason"] not in used
     ]
     return verdict

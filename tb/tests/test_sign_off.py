@@ -50,7 +50,7 @@ def test_the_gate(source):
 
 
 def test_a_waiver_must_excuse_something(source):
-    excuse = {"file": "a.v", "text": "if (a)", "reason": "why"}
+    excuse = {"file": "a.v", "texts": ["if (a)"], "reason": "why"}
     covered = points(line=1, branch=1, toggle=1)
     assert "excuses nothing" in complaints(covered, source, excuses=[excuse])[0]
     covered[Point("a.v", "branch", 1, 1, "else", ())] = 0
