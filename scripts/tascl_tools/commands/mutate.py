@@ -105,4 +105,5 @@ def _first_failure(mutant: Mutant | None) -> str | None:
             except BuildError:
                 if mutant is None:
                     raise
+                return f"{case_name}-{simulator}, in its build"
     return None
