@@ -67,10 +67,13 @@ module tascl_traceback #(
     wire [STEP_BITS-1:0] read_step = trace ? LAST_RECORD[STEP_BITS-1:0] : step - 1'b1;
 
     // Lay a record's bits just below `below`, and over all that is lower: later steps replace that.
-    function automatic [K-1:0] place(input [K-1:0] old, input [LEAF_SIZE-1:0] leaf, input [END_BITS-1:0] below);
+    function automatic [K-1:0] place(input [K-1:0] old, input [LEAF_SIZE-1:0] leaf,
+                                     input [END_BITS-1:0] below);
         reg [LEAF_SIZE-1:0] rotated;
         reg [K-1:0]         keep;
+        /* verilator lint_off UNUSEDSIGNAL */    // the last tile may reach past K
         reg [GROUPS*LEAF_SIZE-1:0] tiled;
+        /* verilator lint_on UNUSEDSIGNAL */
         begin
             rotated      = leaf << below[PLACE_BITS-1:0]
                          | leaf >> (LEAF_SIZE[PLACE_BITS:0] - {1'b0, below[PLACE_BITS-1:0]});

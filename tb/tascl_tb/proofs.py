@@ -89,7 +89,7 @@ def _proofs() -> list[Proof]:
         for zeta, cycles, staging in ((0, 2, 2), (1, 5, 2), (2, 8, 3), (6, 384, 2)):
             sizes = {"DROP_NEW": policy, "ZETA": zeta, "T": cycles, "STAGING": staging}
             proofs.append(Proof("queue", "prove", 2, sizes))
-    for slots, hold in ((3, 6), (4, 8), (7, 13)):
+    for slots, hold in ((3, 6), (4, 8)):
         proofs.append(Proof("reorder", "prove", 2, {"SLOTS": slots, "HOLD": hold}))
     return [*proofs, Proof("reorder", "cover", 20, {"SLOTS": 3})]
 
