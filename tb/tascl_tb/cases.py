@@ -24,7 +24,7 @@ class Case:
     name: str
     config: Config
     scenario: Scenario
-    icarus_frames: int  # it is up to 100 times slower
+    icarus_frames: int  # it is up to 100 times slower; 0 leaves the case to Verilator
     quick: bool = False
     bench: str | None = None  # a module of `blocks`; by default the top level's environment
     block: Design | None = None
@@ -197,15 +197,16 @@ def _top_level() -> Iterator[Case]:
         yield Case(name, config, mixed, affordable, quick)
         if not quick:
             steady = Scenario(frames=100, mix={"failing": 1, "noisy": 1}, burst=8, spread=True)
-            yield Case(f"{name}_steady", config, steady, affordable)
+            yield Case(f"{name}_steady", config, steady, 0)
     # Long enough for every counter, slot pointer and time stamp to wrap many times.
     yield Case("small", NAMED["small"], Scenario(frames=1500), 30, quick=True)
     yield Case("small_rough", NAMED["small"], Scenario(frames=1500, **STRESS["everything"]), 30)
-    yield Case("paper", NAMED["paper"], Scenario(frames=600), 4, quick=True)
+    yield Case("paper", NAMED["paper"], Scenario(frames=600), 0, quick=True)
+    # Icarus takes minutes over a core of this size, and has `fast` for it.
     walk = Scenario(frames=1200, mix={"failing": 1, "clean": 2}, burst=1.5)
-    yield Case("paper_walk", NAMED["paper"], walk, 2)
-    yield Case("paper_corners", NAMED["paper"], Scenario(frames=150, mix=_CORNERS), 2, quick=True)
-    yield Case("paper_rough", NAMED["paper"], Scenario(frames=300, **STRESS["everything"]), 2)
+    yield Case("paper_walk", NAMED["paper"], walk, 0)
+    yield Case("paper_corners", NAMED["paper"], Scenario(frames=150, mix=_CORNERS), 0, quick=True)
+    yield Case("paper_rough", NAMED["paper"], Scenario(frames=300, **STRESS["everything"]), 0)
 
 
 def _blocks() -> Iterator[Case]:

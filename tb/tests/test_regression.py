@@ -15,9 +15,8 @@ from tascl_tb.toolchain import SIMULATORS
 def _params():
     # The longest go first, so that parallel workers end together.
     for case in sorted(CASES.values(), key=lambda case: not case.design.optimise):
-        for simulator in SIMULATORS:
-            quick = case.quick and not (simulator == "icarus" and case.design.optimise)
-            marks = [] if quick else [pytest.mark.slow]
+        for simulator in SIMULATORS if case.icarus_frames else ["verilator"]:
+            marks = [] if case.quick else [pytest.mark.slow]
             yield pytest.param(case, simulator, id=f"{case.name}-{simulator}", marks=marks)
 
 
