@@ -53,7 +53,7 @@ def test_bad_designs(options, cause, status, tascl):
 
 @pytest.mark.slow
 def test_cosim_on_a_bursty_channel(tascl):
-    said = tascl("cosim --config mini.toml --ebn0 4 --bursts 5:0.2:20 --frames 800 --out a")
+    said = tascl("cosim --config mini.toml --ebn0 4 --bursts 5:0.2:10 --frames 2500 --out a")
     summary = json.loads(Path("a/summary.json").read_text())
     assert summary["overflow_test"]["verdict"] == "consistent"
     assert summary["independent_overflow_test"]["verdict"] == "rejected"
