@@ -7,7 +7,8 @@
 #   make coverage   code and functional coverage
 #   make formal     the proofs
 #   make mutate     fault injection
-#   make synth      resources of every named configuration, or of CONFIG; `ecp5` is routed too
+#   make synth      resources of every named configuration, or of CONFIG; `ecp5` is routed too,
+#                   and the netlist of `small` is simulated on FRAMES frames, which may be 0
 #   make lint       ruff, mypy and Verilator's -Wall
 #   make clean      remove results and cached builds
 
@@ -47,7 +48,7 @@ formal: $(DEV)
 synth: tools-icarus $(DEV)
 	@[ -n "$$CONFIG" ] && set -- "$$CONFIG" || set -- small paper fast ecp5; \
 	for config; do \
-	    [ "$$config" = small ] && check=--simulate="$${FRAMES:-20}" || check=; \
+	    [ "$$config" = small ] && [ "$$FRAMES" != 0 ] && check=--simulate="$${FRAMES:-20}" || check=; \
 	    $(BIN)/tascl synth --config="$$config" --out="build/synth/$${config##*/}" $${check:+"$$check"} || exit; \
 	done
 

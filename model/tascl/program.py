@@ -30,6 +30,8 @@ class Instruction:
     close: int = _bits(1)  # hand the leaf's information bits to the CRC and the traceback
     chunk: int = _bits(8)  # which group of `lanes` LLRs
     fused: int = _bits(1)  # go on to the f of the result, in the same cycle
+    read: int = _bits(1)  # fetch LLRs from the channel's memory
+    read_chunk: int = _bits(8)
 
     @property
     def operation(self) -> str:
@@ -65,7 +67,7 @@ class Program:
 
     def to_hex(self) -> str:
         """The text that `$readmemh` loads."""
-        return "".join(f"{step.word:08x}\n" for step in self.instructions)
+        return "".join(f"{step.word:010x}\n" for step in self.instructions)
 
 
 @lru_cache(maxsize=32)
@@ -109,6 +111,12 @@ def compile_program(spec: DecoderSpec) -> Program:
         return subtree(position + (1 << stage), stage)
 
     steps.append(subtree(0, spec.code.n.bit_length() - 1))
+    # Without fusing, a list's channel LLRs pass a register, so they are fetched a step early.
+    lead = int(spec.list_size > 1 and not spec.fuse)
+    steps[:0] = [Instruction()] * lead
+    for index, step in enumerate(steps):
+        if step.compute and 2 << step.stage == spec.code.n:
+            steps[index - lead] = replace(steps[index - lead], read=1, read_chunk=step.chunk)
     return Program(tuple(steps))
 
 

@@ -33,60 +33,29 @@ module tascl_crc_select #(
     localparam R        = CRC_BITS > 0 ? CRC_BITS : 1;
     localparam KEY_BITS = METRIC_BITS + 1;
 
-    // Entry i is x**(R + i) modulo the polynomial.
-    function automatic [LEAF_SIZE*R-1:0] power_table(input [R-1:0] polynomial);
-        reg [R-1:0] power;
-        integer i;
-        begin
-            power = polynomial;
-            for (i = 0; i < LEAF_SIZE; i = i + 1) begin
-                power_table[i*R +: R] = power;
-                power = (power << 1) ^ (power[R-1] ? polynomial : {R{1'b0}});
-            end
-        end
-    endfunction
-
-    localparam [LEAF_SIZE*R-1:0] POWERS = power_table(CRC_POLY[R-1:0]);
-
-    // (remainder · x**count + bits) modulo the polynomial. A valid word leaves 0.
-    function automatic [R-1:0] advance(input [R-1:0] remainder, input [LEAF_SIZE-1:0] bits,
-                             input [$clog2(LEAF_SIZE):0] count);
-        /* verilator no_inline_task */
-        reg [R+LEAF_SIZE-1:0] wide;
-        integer i;
-        begin
-            wide = {{LEAF_SIZE{1'b0}}, remainder} << count;
-            for (i = 0; i < LEAF_SIZE; i = i + 1)
-                wide[i] = wide[i] ^ bits[LEAF_SIZE-1-i];
-            advance = wide[R-1:0];
-            for (i = 0; i < LEAF_SIZE; i = i + 1)
-                advance = advance ^ (POWERS[i*R +: R] & {R{wide[R+i]}});
-        end
-    endfunction
-
     wire [LIST_SIZE*R-1:0]        remainders;
     wire [LIST_SIZE*KEY_BITS-1:0] keys;
 
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
-            reg  [R-1:0]           remainder;
             reg  [METRIC_BITS-1:0] metric;
-            wire [R-1:0]           inherited;
+            wire [R-1:0]           inherited, remainder;
 
             tascl_select #(.COUNT(LIST_SIZE), .WIDTH(R), .INDEX_BITS(PATH_BITS)) u_remainder (
                 .enable(record), .words(remainders), .index(record_origin[p*PATH_BITS +: PATH_BITS]),
                 .word(inherited)
             );
 
+            tascl_crc_path #(.LEAF_SIZE(LEAF_SIZE), .R(R), .POLYNOMIAL(CRC_POLY[R-1:0])) u_crc (
+                .clk(clk), .first(first), .record(record), .inherited(inherited),
+                .bits(record_bits[p*LEAF_SIZE +: LEAF_SIZE]), .count(record_count), .remainder(remainder)
+            );
+
             assign remainders[p*R +: R] = remainder;
             assign keys[p*KEY_BITS +: KEY_BITS] = {CRC_BITS > 0 && |remainder, metric};
 
             always @(posedge clk) begin
-                if (first)
-                    remainder <= 0;
-                else if (record)
-                    remainder <= advance(inherited, record_bits[p*LEAF_SIZE +: LEAF_SIZE], record_count);
                 if (last) metric <= metrics[p*METRIC_BITS +: METRIC_BITS];
             end
         end

@@ -47,9 +47,9 @@ module tascl_decoder #(
 
     localparam PATH_BITS  = LIST_SIZE > 1 ? $clog2(LIST_SIZE) : 1;
     localparam PLACE_BITS = $clog2(LEAF_SIZE);
-    localparam TOP_STAGE  = $clog2(N) - 1;
 
     wire                ahead_compute;
+    wire [7:0]          ahead_chunk;
     wire [3:0]          ahead_stage, ahead_merge_stage, ahead_leaf_stage, stage, leaf_stage;
     wire                first, last, compute, do_g, fused;
     wire                leaf_open, leaf_anchor, leaf_fork, leaf_close;
@@ -58,7 +58,8 @@ module tascl_decoder #(
 
     tascl_sequencer #(.PROGRAM(PROGRAM), .STEPS(STEPS), .TAG_BITS(TAG_BITS)) u_sequencer (
         .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
-        .ahead_compute(ahead_compute), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
+        .ahead_read(channel_read), .ahead_read_chunk(channel_chunk),
+        .ahead_compute(ahead_compute), .ahead_stage(ahead_stage), .ahead_chunk(ahead_chunk),
         .ahead_merge_stage(ahead_merge_stage), .ahead_leaf_stage(ahead_leaf_stage),
         .first(first), .last(last), .tag(tag), .compute(compute), .do_g(do_g), .fused(fused),
         .stage(stage), .leaf_open(leaf_open), .leaf_anchor(leaf_anchor), .leaf_fork(leaf_fork),
@@ -66,7 +67,18 @@ module tascl_decoder #(
         .is_rate0(is_rate0), .is_repetition(is_repetition), .is_parity(is_parity)
     );
 
-    assign channel_read = ahead_compute && ahead_stage == TOP_STAGE[3:0];
+    wire [LANES*CHANNEL_BITS-1:0] top_low, top_high;
+
+    // A block RAM's output comes too late in the cycle to pass a list's crossbar at full speed.
+    generate
+        if (LIST_SIZE > 1 && FUSE == 0) begin : g_held_channel
+            reg [2*LANES*CHANNEL_BITS-1:0] held;
+            always @(posedge clk) held <= {channel_high, channel_low};
+            assign {top_high, top_low} = held;
+        end else begin : g_direct_channel
+            assign {top_high, top_low} = {channel_high, channel_low};
+        end
+    endgenerate
 
     wire [LIST_SIZE*LEAF_SIZE*LLR_BITS-1:0] leaf_llrs;
     wire [LIST_SIZE*LEAF_SIZE-1:0]          leaf_bits;
@@ -83,16 +95,16 @@ module tascl_decoder #(
         .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .CAN_FUSE(FUSE),
         .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .PATH_BITS(PATH_BITS)
     ) u_llrs (
-        .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
+        .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(ahead_chunk),
         .compute(compute), .do_g(do_g), .fused(fused),
-        .channel_low(channel_low), .channel_high(channel_high),
+        .channel_low(top_low), .channel_high(top_high),
         .holder(llr_holder), .sums(sums), .leaf_llrs(leaf_llrs)
     );
 
     tascl_partial_sums #(
         .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .PATH_BITS(PATH_BITS)
     ) u_sums (
-        .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(channel_chunk),
+        .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(ahead_chunk),
         .ahead_merge_stage(ahead_merge_stage), .ahead_leaf_stage(ahead_leaf_stage), .do_g(do_g),
         .stage(stage), .leaf_bits(leaf_bits), .holder(sum_holder), .sums(sums)
     );
@@ -106,7 +118,7 @@ module tascl_decoder #(
             );
 
             assign {origin, llr_holder, sum_holder, metrics} = 0;
-            wire unused = &{leaf_anchor, leaf_fork, is_rate0};
+            wire unused = &{leaf_anchor, leaf_fork, is_rate0, ahead_compute};
         end else begin : g_list
             tascl_list_leaf #(
                 .LIST_SIZE(LIST_SIZE), .LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE), .LLR_BITS(LLR_BITS),

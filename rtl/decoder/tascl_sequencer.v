@@ -15,6 +15,8 @@ module tascl_sequencer #(
     input  wire                start,
     input  wire [TAG_BITS-1:0] start_tag,
 
+    output wire                ahead_read,         // of the channel
+    output wire [7:0]          ahead_read_chunk,
     output wire                ahead_compute,
     output wire [3:0]          ahead_stage,
     output wire [7:0]          ahead_chunk,
@@ -41,11 +43,11 @@ module tascl_sequencer #(
     localparam STEP_BITS = $clog2(STEPS);
     localparam integer LAST_STEP = STEPS - 1;
 
-    reg [28:0] steps [0:STEPS-1];
+    reg [37:0] steps [0:STEPS-1];
     initial $readmemh(PROGRAM, steps);
 
     reg [STEP_BITS-1:0] ahead_step;
-    reg [28:0]          ahead;
+    reg [37:0]          ahead;
     reg                 ahead_valid;
     reg [TAG_BITS-1:0]  ahead_tag;
     reg [1:0]           kind;
@@ -59,6 +61,8 @@ module tascl_sequencer #(
     assign ahead_merge_stage = ahead[11:8];
     assign ahead_compute     = ahead_valid && ahead[14];
     assign ahead_chunk       = ahead[27:20];
+    assign ahead_read        = ahead_valid && ahead[29];
+    assign ahead_read_chunk  = ahead[37:30];
 
     assign is_rate0      = kind == 2'd0;
     assign is_repetition = kind == 2'd1;

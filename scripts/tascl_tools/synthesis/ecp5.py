@@ -15,7 +15,7 @@ TARGET_MHZ = 50
 _PINS = 365
 # `-t` keeps every path short, where ABC would let all grow as long as the longest. Its usual
 # last steps, `&mfs` and `&verify`, take many minutes on the wide arithmetic.
-_ABC = "+&sweep;&synch2;&if,-W,600,-t;&st;&dch;&if,-W,600,-t,-R,8"
+_ABC = "+&sweep;&synch2;&if,-W,600,-t;&st;&dch;&if,-W,600,-t"
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ def place_and_route(config: Config, folder: Path, seed: int) -> Route:
         f"{flow} -run :coarse",
         *("proc -latches error", "opt_expr -mux_undef", "opt", "wreduce", "peepopt", "opt_clean"),
         "techmap -map +/cmp2lut.v -D LUT_WIDTH=4",
+        *tools.CHAIN_ADDERS,
         *tools.COARSE,
         *tools.map_selects(folder, "ecp5_muxes.v", "-mux4 -mux8"),
         "flatten",

@@ -14,6 +14,10 @@ from tascl.errors import InputError, ToolError
 # different cycles into one long path.
 COARSE = ("alumacc", "opt", "memory -nomap", "opt_clean")
 
+# A leaf's adder trees go onto carry chains, one adder at a time. `alumacc` would make each tree
+# one carry-save array, of twice the LUTs.
+CHAIN_ADDERS = ("wreduce *leaf_scan*", "techmap -max_iter 1 *leaf_scan*/t:$add")
+
 
 def version(package: str) -> str:
     try:

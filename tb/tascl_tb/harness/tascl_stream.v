@@ -46,7 +46,8 @@ module tascl_stream #(
 
     reg [63:0] cycle = 0, next_start = 0, first_in = 0, first_out = 0, last_out = 0;
     reg [7:0]  payload [0:(PAYLOAD_BITS+7)/8];
-    integer    beat = 0, stalls = 0, in_flight = 0, length = 0, i, character;
+    reg [7:0]  bytes   [0:INPUT_LANES-1];
+    integer    beat = 0, stalls = 0, in_flight = 0, length = 0, i;
 
     always @(posedge clk) begin
         if (!rst) begin
@@ -87,11 +88,8 @@ module tascl_stream #(
             if (!valid || ready) begin
                 valid <= 0;
                 if (!ended && (beat != 0 || cycle >= next_start)) begin
-                    for (i = 0; i < INPUT_LANES; i = i + 1) begin
-                        character           = $fgetc(STDIN);
-                        ended               = character < 0;
-                        next_llrs[8*i +: 8] = character[7:0];
-                    end
+                    ended = $fread(bytes, STDIN) < INPUT_LANES;
+                    for (i = 0; i < INPUT_LANES; i = i + 1) next_llrs[8*i +: 8] = bytes[i];
                     if (beat == 0 && !ended) begin
                         next_start = cycle + FRAME_PERIOD;
                         in_flight  = in_flight + 1;

@@ -1,0 +1,55 @@
+// One path's CRC remainder, which takes a leaf's bits at a time. A valid word leaves 0.
+`default_nettype none
+
+module tascl_crc_path #(
+    parameter         LEAF_SIZE  = 4,
+    parameter         R          = 6,
+    parameter [R-1:0] POLYNOMIAL = 6'h21    // without its leading term
+) (
+    input  wire                       clk,
+    input  wire                       first,
+    input  wire                       record,
+    input  wire [R-1:0]               inherited,    // the remainder of the path that it grew from
+    input  wire [LEAF_SIZE-1:0]       bits,         // the latest on top, 0 below the count
+    input  wire [$clog2(LEAF_SIZE):0] count,
+    output reg  [R-1:0]               remainder
+);
+
+    // Polynomials have their highest power in bit 0, as a leaf's bits do. Row r marks those of the
+    // LEAF_SIZE powers from x**R up that have bit r set, modulo the polynomial.
+    function automatic [R*LEAF_SIZE-1:0] power_table(input [R-1:0] polynomial);
+        reg [R-1:0] power;
+        integer i, r;
+        begin
+            power = polynomial;
+            for (i = LEAF_SIZE - 1; i >= 0; i = i - 1) begin
+                for (r = 0; r < R; r = r + 1) power_table[r*LEAF_SIZE + i] = power[R-1-r];
+                power = (power << 1) ^ (power[R-1] ? polynomial : {R{1'b0}});
+            end
+        end
+    endfunction
+
+    localparam [R*LEAF_SIZE-1:0] POWERS = power_table(POLYNOMIAL);
+
+    // (old · x**by + fresh) modulo the polynomial.
+    function automatic [R-1:0] advance(input [R-1:0] old, input [LEAF_SIZE-1:0] fresh,
+                                       input [$clog2(LEAF_SIZE):0] by);
+        /* verilator no_inline_task */
+        reg [LEAF_SIZE-1:0] excess;
+        reg [R-1:0]         rest;
+        integer r;
+        begin
+            {rest, excess} = {old, {LEAF_SIZE{1'b0}}} >> by ^ {fresh, {R{1'b0}}};
+            for (r = 0; r < R; r = r + 1)
+                advance[r] = rest[r] ^ (^(excess & POWERS[r*LEAF_SIZE +: LEAF_SIZE]));
+        end
+    endfunction
+
+    always @(posedge clk) begin
+        if (first)       remainder <= 0;
+        else if (record) remainder <= advance(inherited, bits, count);
+    end
+
+endmodule
+
+`default_nettype wire

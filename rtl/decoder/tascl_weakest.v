@@ -1,0 +1,146 @@
+// The weakest of a leaf's first REACH LLRs, and with RUNNER_UP the second weakest. Combinational.
+// A tie goes to the lower lane. Lanes outside `present` are ignored. All is 0 without `enable`.
+//
+// Up to 16 lanes are compared all against all, which is half as deep as a tournament. More than
+// that would be too large.
+`default_nettype none
+
+module tascl_weakest #(
+    parameter LEAF_SIZE = 4,
+    parameter REACH     = 4,
+    parameter RUNNER_UP = 0,
+    parameter LLR_BITS  = 7
+) (
+    input  wire                              enable,
+    input  wire [LEAF_SIZE*(LLR_BITS-1)-1:0] magnitudes,    // bit planes, as in tascl_pe_array
+    input  wire [REACH-1:0]                  present,
+    output reg  [$clog2(LEAF_SIZE)-1:0]      place,
+    output reg  [LLR_BITS-2:0]               magnitude,
+    output reg  [$clog2(LEAF_SIZE)-1:0]      second_place,
+    output reg  [LLR_BITS-2:0]               second_magnitude
+);
+
+    localparam SIGN   = LLR_BITS - 1;
+    localparam LEVELS = $clog2(REACH);
+    localparam FOUND  = $clog2(LEAF_SIZE) + SIGN;
+    localparam KEY    = LLR_BITS * REACH;         // the planes {absent, magnitude}
+    localparam PLANES = LEVELS + LLR_BITS;        // of a contender: {place, absent, magnitude}
+    localparam FIELD  = PLANES * REACH;
+
+    // Plane b marks the lanes whose number has bit b set.
+    function automatic [LEVELS*REACH-1:0] place_planes(input integer count);
+        integer i, b;
+        for (b = 0; b < LEVELS; b = b + 1)
+            for (i = 0; i < count; i = i + 1)
+                place_planes[b*REACH + i] = i[b];
+    endfunction
+
+    localparam [LEVELS*REACH-1:0] PLACES = place_planes(REACH);
+
+    function automatic [FIELD-1:0] contenders(input [SIGN*LEAF_SIZE-1:0] planes,
+                                              input [REACH-1:0] chosen);
+        integer i;
+        begin
+            contenders = {PLACES, ~chosen, {(SIGN*REACH){1'b0}}};
+            for (i = 0; i < SIGN; i = i + 1)
+                contenders[i*REACH +: REACH] = planes[i*LEAF_SIZE +: REACH];
+        end
+    endfunction
+
+    // The lanes in which `b` is weaker than `a`, or as weak and in `ties`. A tree over the planes.
+    function automatic [REACH-1:0] beats(input [KEY-1:0] b, input [KEY-1:0] a, input [REACH-1:0] ties);
+        reg [REACH-1:0] less [0:LLR_BITS-1];
+        reg [REACH-1:0] no_more [0:LLR_BITS-1];
+        integer i, level;
+        begin
+            for (i = 0; i < LLR_BITS; i = i + 1) begin
+                less[i]    = a[i*REACH +: REACH] & ~b[i*REACH +: REACH];
+                no_more[i] = a[i*REACH +: REACH] | ~b[i*REACH +: REACH];
+            end
+            less[0] = less[0] | no_more[0] & ties;
+            for (level = 0; level < $clog2(LLR_BITS); level = level + 1) begin
+                for (i = 0; i + (1 << level) < LLR_BITS; i = i + (2 << level)) begin
+                    less[i]    = less[i + (1 << level)] | no_more[i + (1 << level)] & less[i];
+                    no_more[i] = no_more[i + (1 << level)] & no_more[i];
+                end
+            end
+            beats = less[0];
+        end
+    endfunction
+
+    // {place, magnitude} of the one lane in `one_hot`.
+    function automatic [FOUND-1:0] read_out(input [FIELD-1:0] field, input [REACH-1:0] one_hot);
+        integer i;
+        begin
+            read_out = 0;
+            for (i = 0; i < SIGN; i = i + 1)
+                read_out[i] = |(field[i*REACH +: REACH] & one_hot);
+            for (i = 0; i < LEVELS; i = i + 1)
+                read_out[SIGN + i] = |(field[KEY + i*REACH +: REACH] & one_hot);
+        end
+    endfunction
+
+    // Round d sets each lane against the one d further on, in a ring.
+    function automatic [2*FOUND-1:0] all_pairs(input [FIELD-1:0] field);
+        /* verilator no_inline_task */
+        reg [KEY-1:0]   key, rival;
+        reg [REACH-1:0] wraps, lost, rival_lost, once, twice;
+        integer d;
+        begin
+            key   = field[KEY-1:0];
+            once  = 0;
+            twice = 0;
+            for (d = 1; d <= REACH / 2; d = d + 1) begin
+                wraps      = {REACH{1'b1}} << (REACH - d);
+                rival      = key >> d & {LLR_BITS{~wraps}} | key << (REACH - d) & {LLR_BITS{wraps}};
+                lost       = beats(rival, key, wraps);
+                rival_lost = d < REACH / 2 ? ~lost << d | ~lost >> (REACH - d) : {REACH{1'b0}};
+                twice      = twice | once & (lost | rival_lost) | lost & rival_lost;
+                once       = once | lost | rival_lost;
+            end
+            all_pairs = {read_out(field, ~once), read_out(field, RUNNER_UP != 0 ? once & ~twice : 0)};
+        end
+    endfunction
+
+    function automatic [FIELD-1:0] pick(input [REACH-1:0] take, input [FIELD-1:0] b,
+                                        input [FIELD-1:0] a);
+        pick = b & {PLANES{take}} | a & ~{PLANES{take}};
+    endfunction
+
+    function automatic [FIELD-1:0] weaker(input [FIELD-1:0] b, input [FIELD-1:0] a);
+        weaker = pick(beats(b[KEY-1:0], a[KEY-1:0], 0), b, a);
+    endfunction
+
+    // Neighbours meet, and after each level only every other lane counts.
+    function automatic [2*FOUND-1:0] tournament(input [FIELD-1:0] field);
+        /* verilator no_inline_task */
+        reg [FIELD-1:0] best, next, rival;
+        reg [REACH-1:0] swap;
+        integer i;
+        begin
+            best = field;
+            next = 0;
+            for (i = 0; i < LEVELS; i = i + 1) begin
+                rival = best >> (1 << i);
+                swap  = beats(rival[KEY-1:0], best[KEY-1:0], 0);
+                if (RUNNER_UP != 0)
+                    next = i == 0 ? pick(swap, best, rival)
+                                  : pick(swap, weaker(next >> (1 << i), best), weaker(rival, next));
+                best = pick(swap, rival, best);
+            end
+            tournament = {read_out(best, 1), read_out(next, 1)};
+        end
+    endfunction
+
+    always @* begin
+        if (!enable)
+            {place, magnitude, second_place, second_magnitude} = 0;
+        else if (REACH <= 16)
+            {place, magnitude, second_place, second_magnitude} = all_pairs(contenders(magnitudes, present));
+        else
+            {place, magnitude, second_place, second_magnitude} = tournament(contenders(magnitudes, present));
+    end
+
+endmodule
+
+`default_nettype wire
