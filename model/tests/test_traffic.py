@@ -78,7 +78,7 @@ class Counts:
     burst_failures: int
 
 
-@pytest.mark.parametrize("frames", [15_000, 400_000])
+@pytest.mark.parametrize("frames", [15_000, pytest.param(400_000, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("policy", POLICIES)
 def test_bursts_break_the_plain_chain_and_not_the_extended_one(policy, frames, seed, rng):
     timing = Timing.of(SMALL.replace(zeta=3, policy=policy))

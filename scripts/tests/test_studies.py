@@ -16,7 +16,7 @@ def printed_json(said):
     return json.loads(said.splitlines()[0])
 
 
-@pytest.mark.parametrize("bursts", ["", "--bursts 1:0.1:20"])
+@pytest.mark.parametrize("bursts", ["", pytest.param("--bursts 1:0.1:20", marks=pytest.mark.slow)])
 def test_a_design_keeps_its_promise(bursts, tascl):
     result = printed_json(tascl(f"{DESIGN} {bursts} --json --out chosen.toml"))
     best, config = result["choices"][0], load_config("chosen.toml")

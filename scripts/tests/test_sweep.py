@@ -115,6 +115,7 @@ def test_a_killed_sweep_resumes(tascl):
     assert len(shards("killed")) == len(shards("whole"))
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker(tascl):
     tascl(f"{LONG} --jobs 1 --out local")
     quiet = "--host 127.0.0.1 --no-dashboard --dashboard-address 127.0.0.1:0"
