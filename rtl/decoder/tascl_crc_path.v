@@ -34,7 +34,7 @@ module tascl_crc_path #(
     // (old · x**by + fresh) modulo the polynomial.
     function automatic [R-1:0] advance(input [R-1:0] old, input [LEAF_SIZE-1:0] fresh,
                                        input [$clog2(LEAF_SIZE):0] by);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [LEAF_SIZE-1:0] excess;
         reg [R-1:0]         rest;
         integer r;

@@ -140,7 +140,7 @@ module tascl_decoder #(
 
     // A leaf's source bits, the last one on top. Its frozen bits come first, and come out as 0.
     function automatic [LEAF_SIZE-1:0] source_bits(input [LEAF_SIZE-1:0] codeword, input [3:0] of_stage);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [LEAF_SIZE-1:0] bits, lower;
         integer s;
         begin

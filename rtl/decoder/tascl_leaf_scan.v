@@ -32,7 +32,7 @@ module tascl_leaf_scan #(
     // take whole numbers and not planes, so that they map onto a device's carry chains.
     function automatic [2*SUM_BITS-1:0] add_up(input [SIGN*LEAF_SIZE-1:0] planes,
                                                input [2*REACH-1:0] chosen);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [SUM_BITS-1:0] node [2:4*REACH-1];    // a heap with two roots
         reg [SUM_BITS-1:0] size;
         integer i, b;

@@ -49,7 +49,7 @@ module tascl_llr_path #(
     // `wide`, but if bit s of `half` is set, its first 2**s lanes are the second 2**s of `narrow`.
     function automatic [WORD-1:0] unpack(input [WORD-1:0] wide, input [WORD-1:0] narrow,
                                          input [LANE_STAGE-1:0] half);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [WORD-1:0] moved, replaced;
         integer s;
         begin
@@ -118,7 +118,7 @@ module tascl_llr_path #(
                                          input [WORD-1:0] upper, input [WORD-1:0] lower,
                                          input [LANE_STAGE-1:0] for_upper,
                                          input [LANE_STAGE-1:0] for_lower);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [WORD-1:0] high, low, node, place;
         integer s;
         begin

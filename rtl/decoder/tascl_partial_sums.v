@@ -45,7 +45,7 @@ module tascl_partial_sums #(
     function automatic [LANES-1:0] climb(input [LEAF_SIZE-1:0] leaf, input [LANES-1:0] siblings,
                                          input [LANE_STAGE-1:0] above_leaf,
                                          input [LANE_STAGE-1:0] joined);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [LANES-1:0] left;
         integer s;
         begin
@@ -62,7 +62,7 @@ module tascl_partial_sums #(
 
     function automatic [LANES-1:0] to_store(input [LANES-1:0] made, input [LANES-1:0] siblings,
                                   input [3:0] of_stage);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         integer s;
         begin
             to_store = made;

@@ -43,7 +43,7 @@ module tascl_pe_array #(
         input is_g, input [LLR_BITS*LANES-1:0] first, input [LLR_BITS*LANES-1:0] second,
         input [LANES-1:0] negate
     );
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [SIGN*LANES-1:0] x, y, above, carry, borrow, choose_y, subtracting;
         reg [LANES-1:0]      x_larger, differ, subtract, saturate;
         begin

@@ -82,7 +82,7 @@ module tascl_weakest #(
 
     // Round d sets each lane against the one d further on, in a ring.
     function automatic [2*FOUND-1:0] all_pairs(input [FIELD-1:0] field);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [KEY-1:0]   key, rival;
         reg [REACH-1:0] wraps, lost, rival_lost, once, twice;
         integer d;
@@ -113,7 +113,7 @@ module tascl_weakest #(
 
     // Neighbours meet, and after each level only every other lane counts.
     function automatic [2*FOUND-1:0] tournament(input [FIELD-1:0] field);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [FIELD-1:0] best, next, rival;
         reg [REACH-1:0] swap;
         integer i;

@@ -28,14 +28,14 @@ module tascl_pointers #(
 
     function automatic [ROW-1:0] claim(input [ROW-1:0] row, input [STAGES-1:0] stages,
                                        input [PATH_BITS-1:0] by);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         integer s;
         for (s = 0; s < STAGES; s = s + 1)
             claim[s*PATH_BITS +: PATH_BITS] = stages[s] ? by : row[s*PATH_BITS +: PATH_BITS];
     endfunction
 
     function automatic [PATH_BITS-1:0] entry(input [ROW-1:0] row, input [STAGES-1:0] one_hot);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         integer s;
         begin
             entry = 0;

@@ -30,7 +30,7 @@ module tascl_sorter #(
     localparam [INDEX_BITS*COUNT-1:0] INDEX_PLANES = index_planes(COUNT);
 
     function automatic [KEEP*INDEX_BITS-1:0] sort(input [COUNT*WIDTH-1:0] all);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [WIDTH-1:0]            key  [0:COUNT-1];
         reg [INDEX_BITS-1:0]       rank [0:COUNT-1];
         reg [INDEX_BITS*COUNT-1:0] rank_planes;

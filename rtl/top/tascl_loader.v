@@ -37,7 +37,7 @@ module tascl_loader #(
 
     // From two's complement bytes to saturated sign and magnitude, as bit planes.
     function automatic [CHANNEL_BITS*LANES-1:0] convert(input [8*LANES-1:0] bytes);
-        /* verilator no_inline_task */
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [7:0] llr, size;
         integer i, b;
         for (i = 0; i < LANES; i = i + 1) begin

@@ -51,6 +51,14 @@ def test_the_exported_core_passes_its_bench(line, core, tmp_path):
     assert "PASS: 10 frames" in said
 
 
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("verilator", path=os.defpath), reason="the system has none")
+def test_the_exported_core_passes_under_the_systems_verilator(core):
+    status, said = shell("make verilator", core, PATH=os.defpath)
+    assert status == 0, said
+    assert "PASS: 10 frames" in said
+
+
 def test_the_exported_bench_can_fail(core):
     path = core / "rtl" / "tascl_serialiser.v"
     path.write_text(path.read_text().replace("part[i ^ 7]", "part[i]"))

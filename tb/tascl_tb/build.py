@@ -26,8 +26,8 @@ HARNESSES = Path(__file__).parent / "harness"
 _CLOCK = HARNESSES / "clock.cpp"
 
 # Loops over bit planes are unrolled, which doubles the speed. Those over paths and keys are not,
-# and functions are kept short: both make for several times faster builds.
-_VERILATOR_FLAGS = ("--unroll-count", "12", "--output-split-cfuncs", "500")
+# and functions are kept short and shared among paths: each makes for several times faster builds.
+_VERILATOR_FLAGS = ("--unroll-count", "12", "--output-split-cfuncs", "500", "-DTASCL_NO_INLINE")
 _TOP_INPUTS = ("clk", "rst", "s_axis_tdata", "s_axis_tvalid", "s_axis_tlast", "m_axis_tready")
 
 

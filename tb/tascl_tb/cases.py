@@ -135,6 +135,10 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
         _sized(64, 40, "crc24a", (2, 6), (8, 16), leaves=(8, 16), fuse=(8, 4), beta="7/3", zeta=3),
         True,
     ),
+    "n64_fused_wide": (
+        _sized(64, 40, "crc6", (1, 2), (8, 32), leaves=(8, 32), fuse=(4, 32), beta=2),
+        True,
+    ),
     "n64_beta_half": (_sized(64, 32, "crc11", (1, 2), (8, 8), beta="1/2", zeta=0), False),
     "n64_beta_one": (
         _sized(64, 32, "crc11", (4, 1), (8, 8), beta=1, zeta=0, policy="drop-new"),

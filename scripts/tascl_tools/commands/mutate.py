@@ -27,6 +27,7 @@ _SUITE = (
     ("n64_two_lists", "icarus"),
     ("n64_shuffled", "icarus"),
     ("n32_widest", "icarus"),
+    ("n64_fused_wide", "icarus"),
     ("stress_everything", "verilator"),
     ("stress_resets", "verilator"),
     ("stress_spread", "verilator"),
