@@ -47,7 +47,7 @@ class Config:
     fuse_large: int = 8
     fork_gain: float = 2e-6
 
-    llr_scale: float = 4.0
+    llr_scale: float = 3.5
     channel_bits: int = 6
     llr_bits: int = 7
     metric_bits: int = 8
