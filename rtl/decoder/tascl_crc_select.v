@@ -36,6 +36,10 @@ module tascl_crc_select #(
     wire [LIST_SIZE*R-1:0]        remainders;
     wire [LIST_SIZE*KEY_BITS-1:0] keys;
 
+    wire [LIST_SIZE*R-1:0] parts;
+
+    tascl_gather #(.WIDTH(LIST_SIZE*R)) u_all_remainders (.parts(parts), .whole(remainders));
+
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
@@ -52,7 +56,7 @@ module tascl_crc_select #(
                 .bits(record_bits[p*LEAF_SIZE +: LEAF_SIZE]), .count(record_count), .remainder(remainder)
             );
 
-            assign remainders[p*R +: R] = remainder;
+            assign parts[p*R +: R] = remainder;
             assign keys[p*KEY_BITS +: KEY_BITS] = {CRC_BITS > 0 && |remainder, metric};
 
             always @(posedge clk) begin

@@ -79,6 +79,14 @@ module tascl_llr_tree #(
     wire [WORD-1:0]           channel_b = widen(channel_high);
     wire [LIST_SIZE*WORD-1:0] read_low, read_high;
 
+    wire [LIST_SIZE*WORD-1:0] low_parts;
+    wire [LIST_SIZE*WORD-1:0] high_parts;
+    wire [LIST_SIZE*LEAF-1:0] leaf_parts;
+
+    tascl_gather #(.WIDTH(LIST_SIZE*WORD)) u_all_read_low (.parts(low_parts), .whole(read_low));
+    tascl_gather #(.WIDTH(LIST_SIZE*WORD)) u_all_read_high (.parts(high_parts), .whole(read_high));
+    tascl_gather #(.WIDTH(LIST_SIZE*LEAF)) u_all_leaf_llrs (.parts(leaf_parts), .whole(leaf_llrs));
+
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
@@ -95,11 +103,11 @@ module tascl_llr_tree #(
             ) u_path (
                 .clk(clk), .compute(compute), .do_g(do_g), .fused(fused), .stage_is(stage_is),
                 .read_address(read_address),
-                .read_low(read_low[p*WORD +: WORD]), .read_high(read_high[p*WORD +: WORD]),
+                .read_low(low_parts[p*WORD +: WORD]), .read_high(high_parts[p*WORD +: WORD]),
                 .from_channel(from_channel), .channel_low(channel_a), .channel_high(channel_b),
                 .holder_low(low), .holder_high(high), .sums(sums[p*LANES +: LANES]),
                 .write_address(write_address), .write_low(write_low), .write_high(write_high),
-                .leaf_llrs(leaf_llrs[p*LEAF +: LEAF])
+                .leaf_llrs(leaf_parts[p*LEAF +: LEAF])
             );
         end
     endgenerate

@@ -95,6 +95,12 @@ module tascl_partial_sums #(
 
     wire [LIST_SIZE*LANES-1:0] shared;
 
+    wire [LIST_SIZE*LANES-1:0] shared_parts;
+    wire [LIST_SIZE*LANES-1:0] sum_parts;
+
+    tascl_gather #(.WIDTH(LIST_SIZE*LANES)) u_all_shared (.parts(shared_parts), .whole(shared));
+    tascl_gather #(.WIDTH(LIST_SIZE*LANES)) u_all_sums (.parts(sum_parts), .whole(sums));
+
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
@@ -110,8 +116,8 @@ module tascl_partial_sums #(
                 .word(inherited)
             );
 
-            assign shared[p*LANES +: LANES] = memory[shared_address];
-            assign sums[p*LANES +: LANES]   = made;
+            assign shared_parts[p*LANES +: LANES] = memory[shared_address];
+            assign sum_parts[p*LANES +: LANES]    = made;
 
             always @* begin
                 if (!do_g)      made = 0;

@@ -56,6 +56,16 @@ module tascl_list_leaf #(
         .indices(picks)
     );
 
+    wire [LIST_SIZE*OFFER_BITS-1:0] offer_parts;
+    wire [LIST_SIZE*STATE_BITS-1:0] state_parts;
+    wire [2*LIST_SIZE*KEY_BITS-1:0] key_parts;
+    wire [LIST_SIZE*LEAF_SIZE-1:0]  bit_parts;
+
+    tascl_gather #(.WIDTH(LIST_SIZE*OFFER_BITS)) u_all_offers (.parts(offer_parts), .whole(offers));
+    tascl_gather #(.WIDTH(LIST_SIZE*STATE_BITS)) u_all_states (.parts(state_parts), .whole(states));
+    tascl_gather #(.WIDTH(2*LIST_SIZE*KEY_BITS)) u_all_keys (.parts(key_parts), .whole(keys));
+    tascl_gather #(.WIDTH(LIST_SIZE*LEAF_SIZE)) u_all_bits (.parts(bit_parts), .whole(bits));
+
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
@@ -86,14 +96,14 @@ module tascl_list_leaf #(
                 .leaf_anchor(leaf_anchor), .leaf_fork(leaf_fork), .leaf_close(leaf_close),
                 .is_rate0(is_rate0), .is_repetition(is_repetition), .is_parity(is_parity),
                 .present(present), .llrs(llrs[p*LEAF +: LEAF]),
-                .offer(offers[p*OFFER_BITS +: OFFER_BITS]),
+                .offer(offer_parts[p*OFFER_BITS +: OFFER_BITS]),
                 .origin(origin[p*PATH_BITS +: PATH_BITS]), .origin_offer(origin_offer),
-                .keep_key(keys[p*KEY_BITS +: KEY_BITS]),
-                .flip_key(keys[(LIST_SIZE + p)*KEY_BITS +: KEY_BITS]),
-                .state(states[p*STATE_BITS +: STATE_BITS]),
+                .keep_key(key_parts[p*KEY_BITS +: KEY_BITS]),
+                .flip_key(key_parts[(LIST_SIZE + p)*KEY_BITS +: KEY_BITS]),
+                .state(state_parts[p*STATE_BITS +: STATE_BITS]),
                 .won_key(sorted[p*KEY_BITS +: KEY_BITS]), .won_flipped(flipped), .won_state(won_state),
                 .best_metric(metrics[METRIC_BITS-1:0]),
-                .metric(metrics[p*METRIC_BITS +: METRIC_BITS]), .bits(bits[p*LEAF_SIZE +: LEAF_SIZE])
+                .metric(metrics[p*METRIC_BITS +: METRIC_BITS]), .bits(bit_parts[p*LEAF_SIZE +: LEAF_SIZE])
             );
         end
     endgenerate

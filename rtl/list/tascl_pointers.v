@@ -57,6 +57,10 @@ module tascl_pointers #(
     wire [LIST_SIZE*ROW-1:0]       rows;
     wire [LIST_SIZE*PATH_BITS-1:0] parents;
 
+    wire [LIST_SIZE*ROW-1:0] row_parts;
+
+    tascl_gather #(.WIDTH(LIST_SIZE*ROW)) u_all_rows (.parts(row_parts), .whole(rows));
+
     genvar p;
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
@@ -77,7 +81,7 @@ module tascl_pointers #(
                 .word(llr_holder[p*PATH_BITS +: PATH_BITS])
             );
 
-            assign rows[p*ROW +: ROW]                   = row;
+            assign row_parts[p*ROW +: ROW]              = row;
             assign parents[p*PATH_BITS +: PATH_BITS]    = parent;
             assign sum_holder[p*PATH_BITS +: PATH_BITS] = merging ? merged : ancestor;
 
