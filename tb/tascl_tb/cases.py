@@ -124,6 +124,7 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
         True,
     ),
     "n32_one_bit": (_sized(32, 7, "crc6", (1, 32), (4, 4), beta=2), False),
+    "n32_weak_crc": (_sized(32, 24, "crc6", (1, 32), (4, 4), beta=2, zeta=4), False),
     "n32_list_never_full": (_sized(32, 3, "2:0x3", (1, 16), (4, 8), input_lanes=1), True),
     "n32_rate1": (_sized(32, 32, "crc16", (1, 4), (16, 8), leaves=(16, 8), beta="5/2"), False),
     "n64_crc32": (_sized(64, 33, "32:0x04c11db7", (1, 3), (4, 32), leaves=(2, 32)), False),

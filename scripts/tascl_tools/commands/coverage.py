@@ -19,7 +19,8 @@ from tascl_tb.functional import RESULT_FILE
 from ..console import print_table, progress
 from ..page import write_page
 
-_EXTRA_CASES = ("paper_walk", "n128_shuffled")
+# The last has a CRC that paths pass by chance, so that its winners come from all over the list.
+_EXTRA_CASES = ("paper_walk", "n128_shuffled", "n32_weak_crc")
 
 
 def run(arguments: Namespace) -> int:
