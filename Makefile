@@ -7,8 +7,8 @@
 #   make coverage   code and functional coverage
 #   make formal     the proofs
 #   make mutate     fault injection
-#   make synth      resources of every named configuration, or of CONFIG; `ecp5` is routed too,
-#                   and the netlist of `small` is simulated on FRAMES frames, which may be 0
+#   make synth      resources of every named configuration, or of CONFIG; those for the ECP5 are
+#                   routed too, and the netlist of `small` is simulated on FRAMES frames, or 0
 #   make lint       ruff, mypy and Verilator's -Wall
 #   make clean      remove results and cached builds
 
@@ -46,7 +46,7 @@ formal: $(DEV)
 	@$(BIN)/tascl formal --out build/formal
 
 synth: tools-icarus $(DEV)
-	@[ -n "$$CONFIG" ] && set -- "$$CONFIG" || set -- small paper fast ecp5; \
+	@[ -n "$$CONFIG" ] && set -- "$$CONFIG" || set -- small paper fast ecp5 ecp5_32; \
 	for config; do \
 	    [ "$$config" = small ] && [ "$$FRAMES" != 0 ] && check=--simulate="$${FRAMES:-20}" || check=; \
 	    $(BIN)/tascl synth --config="$$config" --out="build/synth/$${config##*/}" $${check:+"$$check"} || exit; \
@@ -56,7 +56,7 @@ lint: tools-verilator $(DEV)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	for name in paper fast small ecp5; do $(BIN)/tascl lint --config $$name || exit; done
+	for name in paper fast small ecp5 ecp5_32; do $(BIN)/tascl lint --config $$name || exit; done
 
 clean:
 	rm -rf build

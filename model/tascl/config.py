@@ -45,6 +45,7 @@ class Config:
     leaf_large: int = 32
     fuse_small: int = 8
     fuse_large: int = 8
+    serial_large: bool = False
     fork_gain: float = 2e-6
 
     llr_scale: float = 3.5
@@ -66,6 +67,8 @@ class Config:
         for name in ("fuse_small", "fuse_large"):
             if (value := getattr(self, name)) != 0 or type(value) is not int:
                 check_power_of_two(f"{name}, unless 0,", value, 2, MAX_LEAF)
+        if type(self.serial_large) is not bool:
+            raise InputError(f"serial_large must be true or false, not {self.serial_large!r}")
         check_number("fork_gain", self.fork_gain, 0, 1)
         if self.beta is not None:
             object.__setattr__(self, "beta", None if self.beta == "auto" else parse_beta(self.beta))
@@ -130,7 +133,10 @@ class Config:
 
     @cached_property
     def large(self) -> DecoderSpec:
-        return self._decoder(self.list_large, self.lanes_large, self.leaf_large, self.fuse_large)
+        spec = self._decoder(self.list_large, self.lanes_large, self.leaf_large, self.fuse_large)
+        return (
+            replace(spec, fuse=0, serial=True) if self.serial_large and spec.list_size > 1 else spec
+        )
 
     @property
     def beat_lanes(self) -> int:
@@ -190,3 +196,6 @@ NAMED = {
         output_bytes=1,
     ),
 }
+NAMED["ecp5_32"] = NAMED["ecp5"].replace(
+    list_large=32, serial_large=True, lanes_large=64, leaf_large=16, fork_gain=2e-6, beta=42
+)

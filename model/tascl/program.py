@@ -1,4 +1,4 @@
-"""Compiles a code into a decoder's program: one instruction a clock cycle.
+"""Compiles a code into a decoder's program: one instruction a cycle, or a pass of the paths.
 
 `rtl/decoder/tascl_sequencer.v` reads the same fields; docs/architecture.md explains them.
 """
@@ -8,6 +8,8 @@ from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 
 from .tree import DecoderSpec, Kind, Leaf
+
+SERIAL_LATENCY = 7  # the cycles that a serial decoder's pipeline takes to drain
 
 
 def _bits(width: int) -> int:
@@ -35,9 +37,8 @@ class Instruction:
 
     @property
     def operation(self) -> str:
-        if self.compute:
-            return ("g" if self.g else "f") + " + f" * self.fused
-        names = [name for name in ("open", "anchor", "fork") if getattr(self, name)]
+        names = ["g" if self.g else "f"] * self.compute + ["f"] * self.fused
+        names += [name for name in ("open", "anchor", "fork") if getattr(self, name)]
         return " + ".join(names) or "wait"
 
     @property
@@ -51,10 +52,11 @@ class Instruction:
 @dataclass(frozen=True)
 class Program:
     instructions: tuple[Instruction, ...]
+    pass_cycles: int = 1  # that each instruction lasts
 
     @property
     def cycles(self) -> int:
-        return len(self.instructions)
+        return len(self.instructions) * self.pass_cycles
 
     @property
     def records(self) -> int:
@@ -63,7 +65,8 @@ class Program:
 
     def profile(self) -> dict[str, int]:
         """Cycles by what they do. A leaf's last step rides on the next g, and is not counted."""
-        return dict(Counter(step.operation for step in self.instructions))
+        counts = Counter(step.operation for step in self.instructions)
+        return {operation: count * self.pass_cycles for operation, count in counts.items()}
 
     def to_hex(self) -> str:
         """The text that `$readmemh` loads."""
@@ -86,8 +89,10 @@ def compile_program(spec: DecoderSpec) -> Program:
 
     def subtree(position: int, stage: int) -> Instruction:
         """Emit a subtree, but for the step that ends its last leaf: that rides on the next g."""
-        if (position, stage) in leaves:
-            *own_steps, ending = _leaf_steps(leaves[position, stage], spec)
+        if leaf := leaves.get((position, stage)):
+            *own_steps, ending = (
+                _serial_leaf_steps(leaf, steps.pop()) if spec.serial else _leaf_steps(leaf, spec)
+            )
             steps.extend(own_steps)
             return ending
         stage -= 1
@@ -112,12 +117,22 @@ def compile_program(spec: DecoderSpec) -> Program:
 
     steps.append(subtree(0, spec.code.n.bit_length() - 1))
     # Without fusing, a list's channel LLRs pass a register, so they are fetched a step early.
-    lead = int(spec.list_size > 1 and not spec.fuse)
+    lead = int(spec.list_size > 1 and not spec.fuse and not spec.serial)
     steps[:0] = [Instruction()] * lead
     for index, step in enumerate(steps):
         if step.compute and 2 << step.stage == spec.code.n:
             steps[index - lead] = replace(steps[index - lead], read=1, read_chunk=step.chunk)
-    return Program(tuple(steps))
+    return Program(tuple(steps), spec.list_size + SERIAL_LATENCY if spec.serial else 1)
+
+
+def _serial_leaf_steps(leaf: Leaf, source: Instruction) -> list[Instruction]:
+    """The pass of `source`, the f or g that makes the leaf's LLRs, also opens it and forks once."""
+    forks = int(leaf.forks > 0)
+    return [
+        replace(source, kind=leaf.kind, open=1, fork=forks),
+        *[Instruction(stage=leaf.stage, kind=leaf.kind, fork=1)] * (leaf.forks - 1),
+        Instruction(leaf_stage=leaf.stage, close=forks),
+    ]
 
 
 def _leaf_steps(leaf: Leaf, spec: DecoderSpec) -> list[Instruction]:

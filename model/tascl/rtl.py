@@ -51,7 +51,7 @@ def stage_parameters(spec: DecoderSpec, prefix: str = "") -> Parameters:
         f"{prefix}LANES": spec.lanes,
         f"{prefix}LEAF": spec.leaf_size,
         f"{prefix}FUSE": spec.fuse,
-        f"{prefix}STEPS": program.cycles,
+        f"{prefix}STEPS": len(program.instructions),
         f"{prefix}RECORDS": program.records,
     }
 
@@ -67,6 +67,7 @@ def parameters(config: Config) -> Parameters:
         "DROP_NEW": int(config.policy == "drop-new"),
         "INPUT_LANES": config.beat_lanes,
         "OUTPUT_BYTES": config.output_bytes,
+        "LARGE_SERIAL": int(config.large.serial),
     }
 
 

@@ -26,7 +26,7 @@ class Leaf(NamedTuple):
 
 @dataclass(frozen=True)
 class DecoderSpec:
-    """One stage of the core. `lanes` and `fuse` set its speed; the other fields set its results."""
+    """One stage of the core. `lanes`, `fuse` and `serial` set its speed, the rest its results."""
 
     code: PolarCode
     list_size: int
@@ -37,6 +37,7 @@ class DecoderSpec:
     channel_bits: int
     llr_bits: int
     metric_bits: int
+    serial: bool = False  # the paths take turns in one pipeline
 
 
 def cut_tree(code: PolarCode, leaf_size: int, list_size: int) -> tuple[Leaf, ...]:

@@ -34,6 +34,15 @@ def test_a_saved_configuration_gives_the_same_core(name, tmp_path):
     )
 
 
+def test_a_file_of_the_first_release_gives_the_same_core(tmp_path):
+    (tmp_path / "old.toml").write_text(to_toml(NAMED["ecp5"]).replace("serial_large = false", ""))
+    assert load_config(tmp_path / "old.toml").large == NAMED["ecp5"].large
+
+
+def test_one_path_takes_no_turns():
+    assert Config(list_large=1, serial_large=True).large == Config(list_large=1).large
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 def test_a_file_as_editors_save_it(encoding, tmp_path):
     text = '# réglage\r\nbase = "small"\r\nzeta = 4\r\nbeta = 2.5\r\n'
@@ -56,6 +65,7 @@ def test_a_file_as_editors_save_it(encoding, tmp_path):
         ("beta = 0", "beta must be from"),
         ("llr_scale = nan", "llr_scale must be"),
         ("policy = 'drop_new'", "did you mean 'drop-new'"),
+        ("serial_large = 1", "serial_large must be true or false"),
         ("base = ['small']", "unknown base"),
         ("information = [1, 1]", "given twice"),
         ("information = 5", "must be a list"),

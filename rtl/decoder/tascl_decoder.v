@@ -48,7 +48,7 @@ module tascl_decoder #(
     localparam PATH_BITS  = LIST_SIZE > 1 ? $clog2(LIST_SIZE) : 1;
     localparam PLACE_BITS = $clog2(LEAF_SIZE);
 
-    wire                ahead_compute;
+    wire                ahead_compute, unused_beat;
     wire [7:0]          ahead_chunk;
     wire [3:0]          ahead_stage, ahead_merge_stage, ahead_leaf_stage, stage, leaf_stage;
     wire                first, last, compute, do_g, fused;
@@ -57,7 +57,7 @@ module tascl_decoder #(
     wire [TAG_BITS-1:0] tag;
 
     tascl_sequencer #(.PROGRAM(PROGRAM), .STEPS(STEPS), .TAG_BITS(TAG_BITS)) u_sequencer (
-        .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
+        .clk(clk), .rst(rst), .start(start), .start_tag(start_tag), .ahead_beat(unused_beat),
         .ahead_read(channel_read), .ahead_read_chunk(channel_chunk),
         .ahead_compute(ahead_compute), .ahead_stage(ahead_stage), .ahead_chunk(ahead_chunk),
         .ahead_merge_stage(ahead_merge_stage), .ahead_leaf_stage(ahead_leaf_stage),
@@ -86,8 +86,7 @@ module tascl_decoder #(
     wire [LIST_SIZE*PATH_BITS-1:0]          origin, llr_holder, sum_holder;
     wire [LIST_SIZE*METRIC_BITS-1:0]        metrics;
 
-    wire [PLACE_BITS:0]  leaf_size = {{PLACE_BITS{1'b0}}, 1'b1} << leaf_stage;
-    reg  [LEAF_SIZE-1:0] present;
+    reg [LEAF_SIZE-1:0] present;
 
     always @(posedge clk) present <= ~({LEAF_SIZE{1'b1}} << (1 << ahead_leaf_stage));
 
@@ -138,44 +137,24 @@ module tascl_decoder #(
         end
     endgenerate
 
-    // A leaf's source bits, the last one on top. Its frozen bits come first, and come out as 0.
-    function automatic [LEAF_SIZE-1:0] source_bits(input [LEAF_SIZE-1:0] codeword, input [3:0] of_stage);
-        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
-        reg [LEAF_SIZE-1:0] bits, lower;
-        integer s;
-        begin
-            bits  = codeword;
-            lower = {LEAF_SIZE{1'b1}};
-            for (s = PLACE_BITS - 1; s >= 0; s = s - 1) begin
-                lower = lower ^ (lower << (1 << s));    // the positions whose bit s is 0
-                bits  = bits ^ (bits >> (1 << s)) & lower;
-            end
-            source_bits = bits;
-            for (s = 0; s < PLACE_BITS; s = s + 1)
-                if (of_stage == s[3:0]) source_bits = bits << (LEAF_SIZE - (1 << s));
-        end
-    endfunction
-
-    reg                           record, record_first, record_last;
-    reg [TAG_BITS-1:0]            record_tag;
-    reg [PLACE_BITS:0]            record_count;
-    reg [LIST_SIZE*PATH_BITS-1:0] record_origin;
-    reg [LIST_SIZE*LEAF_SIZE-1:0] record_bits;
-    integer p;
+    reg                            record, record_first, record_last;
+    reg  [TAG_BITS-1:0]            record_tag;
+    wire [PLACE_BITS:0]            record_count;
+    wire [LIST_SIZE*PATH_BITS-1:0] record_origin;
+    wire [LIST_SIZE*LEAF_SIZE-1:0] record_bits;
 
     always @(posedge clk) begin
         record       <= leaf_close;
         record_first <= first;
         record_last  <= last && !rst;
         record_tag   <= tag;
-        if (leaf_close) begin
-            record_count  <= is_repetition ? 1 : leaf_size - {{PLACE_BITS{1'b0}}, is_parity};
-            record_origin <= origin;
-            for (p = 0; p < LIST_SIZE; p = p + 1)
-                record_bits[p*LEAF_SIZE +: LEAF_SIZE] <=
-                    source_bits(leaf_bits[p*LEAF_SIZE +: LEAF_SIZE], leaf_stage);
-        end
     end
+
+    tascl_record #(.PATHS(LIST_SIZE), .LEAF_SIZE(LEAF_SIZE), .PATH_BITS(PATH_BITS)) u_record (
+        .clk(clk), .close(leaf_close), .is_repetition(is_repetition), .is_parity(is_parity),
+        .leaf_stage(leaf_stage), .origin(origin), .codewords(leaf_bits),
+        .record_count(record_count), .record_origin(record_origin), .record_bits(record_bits)
+    );
 
     wire [PATH_BITS-1:0] winner;
     wire [K-1:0]         word;

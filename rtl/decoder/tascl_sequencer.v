@@ -1,14 +1,16 @@
-// Steps through a decoder's program, one instruction a cycle. The program is the only thing that
-// knows the code: it is a memory, loaded from PROGRAM, which `tascl.program` writes.
+// Steps through a decoder's program, one instruction every PASS cycles. The program is the only
+// thing that knows the code: it is a memory, loaded from PROGRAM, which `tascl.program` writes.
 //
-// Instruction i is on the ahead_* outputs i + 1 cycles after `start`, so that memories can prepare
-// their addresses, and on the other outputs one cycle later. A `start` abandons a running program.
+// Instruction i is on the ahead_* outputs from i * PASS + 1 cycles after `start`, so that memories
+// can prepare their addresses, and on the other outputs one cycle later. A `start` abandons a
+// running program.
 `default_nettype none
 
 module tascl_sequencer #(
     parameter PROGRAM  = "tascl_small.hex",
     parameter STEPS    = 4,
-    parameter TAG_BITS = 1
+    parameter TAG_BITS = 1,
+    parameter PASS     = 1
 ) (
     input  wire                clk,
     input  wire                rst,
@@ -37,11 +39,15 @@ module tascl_sequencer #(
     output reg  [3:0]          leaf_stage,
     output wire                is_rate0,
     output wire                is_repetition,
-    output wire                is_parity
+    output wire                is_parity,
+
+    output reg  [$clog2(PASS+1)-1:0] ahead_beat    // the cycle of the pass, from 0; PASS while idle
 );
 
     localparam STEP_BITS = $clog2(STEPS);
+    localparam BEAT_BITS = $clog2(PASS + 1);
     localparam integer LAST_STEP = STEPS - 1;
+    localparam integer LAST_BEAT = PASS - 1;
 
     reg [37:0] steps [0:STEPS-1];
     initial $readmemh(PROGRAM, steps);
@@ -53,7 +59,8 @@ module tascl_sequencer #(
     reg [1:0]           kind;
 
     wire                 ahead_last = ahead_step == LAST_STEP[STEP_BITS-1:0];
-    wire                 fetch      = start || (ahead_valid && !ahead_last);
+    wire                 staying    = PASS > 1 && ahead_valid && ahead_beat != LAST_BEAT[BEAT_BITS-1:0];
+    wire                 fetch      = start || (ahead_valid && !ahead_last && !staying);
     wire [STEP_BITS-1:0] fetch_step = start ? {STEP_BITS{1'b0}} : ahead_step + 1'b1;
 
     assign ahead_stage       = ahead[3:0];
@@ -69,7 +76,9 @@ module tascl_sequencer #(
     assign is_parity     = kind == 2'd2;
 
     always @(posedge clk) begin
-        ahead_valid <= fetch && !rst;
+        ahead_valid <= (fetch || staying) && !rst;
+        if (rst || !(fetch || staying)) ahead_beat <= PASS[BEAT_BITS-1:0];
+        else                            ahead_beat <= fetch ? 0 : ahead_beat + 1'b1;
         if (fetch) begin
             ahead_step <= fetch_step;
             ahead      <= steps[fetch_step];

@@ -19,7 +19,8 @@ module tascl_stage #(
     parameter        RECORDS      = 4,
     parameter        SLOTS        = 2,
     parameter        WRITE_LANES  = 4,
-    parameter        TAG_BITS     = 1
+    parameter        TAG_BITS     = 1,
+    parameter        SERIAL       = 0     // 1: the paths take turns, and FUSE is ignored
 ) (
     input  wire                                clk,
     input  wire                                rst,
@@ -54,17 +55,33 @@ module tascl_stage #(
         .read(read), .read_slot(read_slot), .read_chunk(chunk), .read_low(low), .read_high(high)
     );
 
-    tascl_decoder #(
-        .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
-        .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE),
-        .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
-        .PROGRAM(PROGRAM), .STEPS(STEPS), .RECORDS(RECORDS), .TAG_BITS(TAG_BITS)
-    ) u_decoder (
-        .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
-        .channel_read(read), .channel_chunk(chunk), .channel_low(low), .channel_high(high),
-        .checked(checked), .checked_ok(checked_ok), .checked_tag(checked_tag),
-        .done(done), .done_ok(done_ok), .done_tag(done_tag), .payload(payload)
-    );
+    generate
+        if (SERIAL != 0) begin : g_serial
+            tascl_serial_decoder #(
+                .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
+                .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE),
+                .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
+                .PROGRAM(PROGRAM), .STEPS(STEPS), .RECORDS(RECORDS), .TAG_BITS(TAG_BITS)
+            ) u_decoder (
+                .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
+                .channel_read(read), .channel_chunk(chunk), .channel_low(low), .channel_high(high),
+                .checked(checked), .checked_ok(checked_ok), .checked_tag(checked_tag),
+                .done(done), .done_ok(done_ok), .done_tag(done_tag), .payload(payload)
+            );
+        end else begin : g_parallel
+            tascl_decoder #(
+                .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
+                .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE),
+                .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
+                .PROGRAM(PROGRAM), .STEPS(STEPS), .RECORDS(RECORDS), .TAG_BITS(TAG_BITS)
+            ) u_decoder (
+                .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
+                .channel_read(read), .channel_chunk(chunk), .channel_low(low), .channel_high(high),
+                .checked(checked), .checked_ok(checked_ok), .checked_tag(checked_tag),
+                .done(done), .done_ok(done_ok), .done_tag(done_tag), .payload(payload)
+            );
+        end
+    endgenerate
 
 endmodule
 

@@ -37,7 +37,9 @@ module tascl_top #(
     parameter        DROP_NEW      = 0,      // 0: an overflow drops the running frame; 1: the new one
 
     parameter        INPUT_LANES   = 64,
-    parameter        OUTPUT_BYTES  = 16
+    parameter        OUTPUT_BYTES  = 16,
+
+    parameter        LARGE_SERIAL  = 0       // 1: the large decoder's paths take turns
 ) (
     input  wire                      clk,
     input  wire                      rst,
@@ -63,6 +65,7 @@ module tascl_top #(
 );
 
     localparam PAYLOAD_BITS = K - CRC_BITS;
+    localparam LARGE_PASS   = LARGE_SERIAL != 0 ? LARGE_LIST + 7 : 1;    // cycles an instruction
 
     function automatic power_of_two(input integer value, input integer low, input integer high);
         power_of_two = value >= low && value <= high && (value & (value - 1)) == 0;
@@ -111,7 +114,9 @@ module tascl_top #(
         end else if (FRAME_PERIOD < SMALL_STEPS || FRAME_PERIOD * INPUT_LANES < N
                   || FRAME_PERIOD * 8 * OUTPUT_BYTES < PAYLOAD_BITS) begin : g_bad_period
             tascl_error_FRAME_PERIOD_must_cover_SMALL_STEPS_and_the_beats_of_both_streams u_stop ();
-        end else if (LARGE_CYCLES < LARGE_STEPS) begin : g_bad_large_cycles
+        end else if (LARGE_SERIAL != 0 && (LARGE_SERIAL != 1 || LARGE_LIST < 2)) begin : g_bad_serial
+            tascl_error_LARGE_SERIAL_must_be_0_or_with_a_list_1 u_stop ();
+        end else if (LARGE_CYCLES < LARGE_STEPS * LARGE_PASS) begin : g_bad_large_cycles
             tascl_error_LARGE_CYCLES_must_cover_LARGE_STEPS u_stop ();
         end else begin : g_core
             // Cycles from a launch to its verdict, and from there until its result is certain.
@@ -191,7 +196,8 @@ module tascl_top #(
                 .LIST_SIZE(LARGE_LIST), .LANES(LARGE_LANES), .LEAF_SIZE(LARGE_LEAF), .FUSE(LARGE_FUSE),
                 .PROGRAM(LARGE_PROGRAM), .STEPS(LARGE_STEPS), .RECORDS(LARGE_RECORDS),
                 .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
-                .SLOTS(ZETA + 1 + STAGING), .WRITE_LANES(INPUT_LANES), .TAG_BITS(TAG_BITS)
+                .SLOTS(ZETA + 1 + STAGING), .WRITE_LANES(INPUT_LANES), .TAG_BITS(TAG_BITS),
+                .SERIAL(LARGE_SERIAL)
             ) u_large (
                 .clk(clk), .rst(rst),
                 .write(write), .write_slot(write_slot), .write_beat(write_beat),

@@ -40,7 +40,11 @@ def _count(text: str) -> int:
 
 
 def _configuration(add: Add) -> None:
-    add("--config", metavar="NAME|FILE.toml", help="paper (default), fast, small, ecp5, or a file")
+    add(
+        "--config",
+        metavar="NAME|FILE.toml",
+        help="paper (default), fast, small, ecp5, ecp5_32, or a file",
+    )
     add("--n", type=int, help="code length, 32 to 2048")
     add("--k", type=int, help="information bits, CRC included")
     add("--crc", help="crc6, crc11, crc16, crc24a, crc24b, crc24c, none, or BITS:0xPOLYNOMIAL")
@@ -152,7 +156,10 @@ def _export(add: Add) -> None:
 
 def _synth(add: Add) -> None:
     """count a core's resources, or place and route it"""
-    add("--target", help="xilinx (7-series) or ecp5; by default xilinx, and both for `ecp5`")
+    add(
+        "--target",
+        help="xilinx (7-series) or ecp5; by default xilinx, and both for ecp5 and ecp5_32",
+    )
     add("--simulate", type=_count, metavar="FRAMES", help="check the 7-series netlist on so many")
     _common(add, "seed", "out", out=_OUT / "synth")
 

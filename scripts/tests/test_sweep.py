@@ -145,6 +145,29 @@ def test_results_of_another_configuration_are_not_mixed_in(other, tascl):
     assert (shards("a"), rows("a")) == before
 
 
+@pytest.mark.parametrize("engine", ["model", "verilator"])
+def test_a_journal_of_the_first_release_goes_on(engine, tascl):
+    line = f"{SWEEP} --engine {engine} --frames 100 --jobs 1 --out a --ebn0"
+    tascl(f"{line} 1")
+    path, kept = Path("a/journal.jsonl"), shards("a")
+    header = json.loads(path.read_text().splitlines()[0])
+    del header["serial_large"]
+
+    def store(rtl_hash):
+        first = header | {"RTL": rtl_hash} if engine != "model" else header
+        path.write_text("\n".join([json.dumps(first), *kept, ""]))
+
+    store("253160936ef8944e409f29061d59c8a9afd272c888c6911780516b243429e758")
+    tascl(f"{line} 1,2")
+    tascl(f"{line} 1,2")
+    marks = [json.dumps({"RTL": header["RTL"]})] if engine != "model" else []
+    assert shards("a")[:-1] == kept + marks
+    assert [row["frames"] for row in rows("a")] == ["100", "100"]
+    if engine != "model":
+        store("0" * 64)
+        assert "another RTL" in tascl(f"{line} 1", 2)
+
+
 def test_intervals_allow_for_bursts(rng):
     covered = {True: 0, False: 0}
     for _ in range(300):

@@ -96,6 +96,7 @@ MINI = _sized(
     llr_bits=6,
     metric_bits=5,
 )
+SERIAL = MINI.replace(serial_large=True, list_large=5, lanes_large=8, beta=None, zeta=1)
 
 _CORNERS = {"noisy": 6.0, "extreme": 1, "uniform": 1, "ties": 2, "erased": 0.5, "faint": 0.5}
 _MALFORMED = {"short": 1.0, "unterminated": 1, "overlong": 1}
@@ -139,6 +140,26 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
     "n64_fused_wide": (
         _sized(64, 40, "crc6", (1, 2), (8, 32), leaves=(8, 32), fuse=(4, 32), beta=2),
         True,
+    ),
+    "n64_serial": (SERIAL, True),
+    "n32_serial_widest": (
+        _sized(32, 20, "crc6", (1, 2), (16, 16), leaves=(16, 16), serial_large=True, zeta=0),
+        False,
+    ),
+    "n32_serial_never_full": (_sized(32, 3, "2:0x3", (1, 16), (4, 8), serial_large=True), False),
+    "n64_serial_shuffled": (
+        _shuffled(SERIAL.replace(list_large=3, policy="drop-new", llr_bits=5, metric_bits=3), 4),
+        True,
+    ),
+    "n128_serial_all_forks": (
+        _sized(
+            *(128, 110, "crc24b", (1, 9), (32, 64)), leaves=(32, 64), fork_gain=0, serial_large=True
+        ),
+        False,
+    ),
+    "n2048_serial": (
+        _sized(2048, 700, "crc24c", (1, 2), (16, 4), leaves=(16, 2), serial_large=True),
+        False,
     ),
     "n64_beta_half": (_sized(64, 32, "crc11", (1, 2), (8, 8), beta="1/2", zeta=0), False),
     "n64_beta_one": (
@@ -189,6 +210,7 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
     ),
     "n128_first_list_4": (NAMED["small"].replace(list_small=4, fuse_small=16, beta=None), False),
     "ecp5": (NAMED["ecp5"], False),
+    "ecp5_32": (NAMED["ecp5_32"], False),
     "fast": (NAMED["fast"], False),
 }
 
@@ -196,6 +218,7 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
 def _top_level() -> Iterator[Case]:
     for name, options in STRESS.items():
         yield Case(f"stress_{name}", MINI, Scenario(frames=400, **options), 48, quick=True)
+    yield Case("serial_resets", SERIAL, Scenario(frames=400, **STRESS["resets"]), 48, quick=True)
     mixed = Scenario(frames=150, mix=_EVERYTHING, **_ROUGH)
     for name, (config, quick) in _CONFIGS.items():
         affordable = max(2, min(40, 20_000 // (config.n * config.list_large)))
@@ -220,6 +243,7 @@ def _blocks() -> Iterator[Case]:
         ("sc", small, small.small),
         ("scl", small, small.large),
         ("scl_no_crc", no_crc := MINI.replace(crc="none"), no_crc.large),
+        ("serial_no_crc", serial := SERIAL.replace(crc="none"), serial.large),
     ):
         block = designs.decoder(config, spec)
         yield Case(f"block_{name}", config, corners, 10, True, "decoder", block)

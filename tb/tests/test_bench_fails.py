@@ -10,7 +10,7 @@ from tascl import rtl
 from tascl.errors import InputError
 from tascl_tb import toolchain
 from tascl_tb.build import BuildError, Design, build, lint
-from tascl_tb.cases import CASES, MINI
+from tascl_tb.cases import CASES, MINI, SERIAL
 from tascl_tb.cosim import run_bench
 from tascl_tb.scenario import Scenario
 from tascl_tb.simulate import SimulationError, simulate
@@ -84,13 +84,22 @@ def test_a_missing_simulator_names_its_package(monkeypatch):
             ("METRIC_BITS", 11),
         ),
         *(("ZETA", 65), ("DROP_NEW", 2), ("INPUT_LANES", 3), ("OUTPUT_BYTES", 0)),
-        *(("FRAME_PERIOD", 20), ("LARGE_CYCLES", 20)),
+        *(("FRAME_PERIOD", 20), ("LARGE_CYCLES", 20), ("LARGE_SERIAL", 2)),
     ],
 )
 def test_illegal_parameters_stop_elaboration(name, value, simulator):
     design = Design.of(MINI)
     with pytest.raises(BuildError, match=rf"tascl_error_(\w+_and_)?{name}_"):
         build(replace(design, parameters=design.parameters | {name: value}), simulator)
+
+
+@pytest.mark.parametrize("name", ["LARGE_CYCLES", "LARGE_SERIAL"])
+def test_a_serial_decoder_needs_its_cycles_and_a_list(name):
+    design = Design.of(SERIAL)
+    short = {"LARGE_CYCLES": design.parameters["LARGE_CYCLES"] - 1}
+    change = short if name in short else {"LARGE_LIST": 1}
+    with pytest.raises(BuildError, match=f"tascl_error_{name}_"):
+        build(replace(design, parameters=design.parameters | change), "icarus")
 
 
 @pytest.mark.slow

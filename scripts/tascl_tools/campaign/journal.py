@@ -2,6 +2,7 @@
 
 Lines are only appended, and one counts once its line end is on the disk. So a campaign that is
 killed at any moment loses only the shards that were running, and counts none twice.
+A line with only an `RTL` says that the shards below it ran on a later release's Verilog.
 """
 
 import hashlib
@@ -24,6 +25,12 @@ from .shard import Point, Tally
 FILE = "journal.jsonl"
 FORMAT_VERSION = 1
 
+# What a first line means by leaving a setting out.
+_UNWRITTEN = {"serial_large": False}
+
+# The Verilog of earlier releases. Its results are today's, so its campaigns may go on.
+_RELEASED_RTL = ("253160936ef8944e409f29061d59c8a9afd272c888c6911780516b243429e758",)
+
 Key = tuple[str, float, int, int]  # decoder, Eb/N0, first frame, frames
 
 
@@ -45,20 +52,27 @@ class Journal:
         file.seek(0)
         *lines, torn = file.read().split(b"\n")
         self.shards: dict[Key, Tally] = {}
+        found = header
         for number, line in enumerate(lines, 1):
             try:
-                entry = json.loads(line)
+                entry = dict(json.loads(line))
                 if number == 1:
-                    self._require(header, dict(entry))
+                    found = _UNWRITTEN | entry
+                elif entry.keys() == {"RTL"}:
+                    found |= entry
                 else:
                     self.shards[tuple(entry["shard"])] = Tally(**entry["tally"])
-            except InputError:
-                raise
             except (ValueError, KeyError, TypeError):
                 raise InputError(f"{file.name}, line {number}: this is no journal entry") from None
+        upgrade = {}
+        if "RTL" in header and found.get("RTL") in _RELEASED_RTL:
+            upgrade = {"RTL": header["RTL"]}
+        self._require(header, found | upgrade)
         file.truncate(file.tell() - len(torn))
         if not lines:
             self._append(header)
+        elif upgrade:
+            self._append(upgrade)
 
     def _require(self, wanted: dict[str, Any], found: dict[str, Any]) -> None:
         for name, value in wanted.items():

@@ -26,6 +26,8 @@ _SUITE = (
     ("stress_everything", "icarus"),
     ("n64_two_lists", "icarus"),
     ("n64_shuffled", "icarus"),
+    ("n64_serial", "icarus"),
+    ("n64_serial_shuffled", "icarus"),
     ("n32_widest", "icarus"),
     ("n64_fused_wide", "icarus"),
     ("stress_everything", "verilator"),
@@ -35,6 +37,8 @@ _SUITE = (
     ("n32_list_never_full", "icarus"),
     ("block_scl_no_crc", "icarus"),
     ("n64_two_lists", "verilator"),
+    ("serial_resets", "verilator"),
+    ("block_serial_no_crc", "icarus"),
 )
 
 

@@ -26,7 +26,10 @@ _NETLIST = "netlist.json"
 _ABC = "+&get,-n;&dch;&if,-K,6,-R,30;&mfs;&st;&dch;&if,-K,6,-R,30;&mfs;&put;lutpack,-S,1"
 
 # Their users tie inputs off or leave outputs open, which only flattening can make use of.
-_DISSOLVED = ("pe_array", "leaf_scan", "weakest", "first_fork", "fork_source", "sc_decide")
+_DISSOLVED = (
+    *("pe_array", "leaf_scan", "weakest", "first_fork", "fork_source", "sc_decide"),
+    "sum_join",
+)
 
 
 def synthesize(config: Config, folder: Path) -> dict[str, Usage]:

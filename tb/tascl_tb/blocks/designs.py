@@ -23,12 +23,13 @@ def decoder_period(config: Config, spec: DecoderSpec) -> int:
 
 
 def decoder(config: Config, spec: DecoderSpec) -> Design:
-    streams: rtl.Parameters = {
+    own: rtl.Parameters = {
+        "SERIAL": int(spec.serial),
         "FRAME_PERIOD": decoder_period(config, spec),
         "INPUT_LANES": config.beat_lanes,
         "OUTPUT_BYTES": config.output_bytes,
     }
-    parameters = rtl.code_parameters(spec) | rtl.stage_parameters(spec) | streams
+    parameters = rtl.code_parameters(spec) | rtl.stage_parameters(spec) | own
     return harnessed("decoder", parameters, {"tascl_decoder.hex": compile_program(spec).to_hex()})
 
 

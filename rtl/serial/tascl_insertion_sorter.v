@@ -1,0 +1,65 @@
+// Keeps the KEEP smallest keys so far in rising order, and takes two more a cycle.
+// A key goes behind those that it equals. `lower` must be below `upper`.
+`default_nettype none
+
+module tascl_insertion_sorter #(
+    parameter KEEP       = 2,
+    parameter WIDTH      = 8,
+    parameter LABEL_BITS = 1
+) (
+    input  wire                       clk,
+    input  wire                       clear,
+    input  wire                       insert,
+    input  wire [WIDTH-1:0]           lower,
+    input  wire [WIDTH-1:0]           upper,
+    input  wire [LABEL_BITS-1:0]      lower_label,
+    input  wire [LABEL_BITS-1:0]      upper_label,
+    output wire [WIDTH-1:0]           smallest,
+    output reg  [KEEP*LABEL_BITS-1:0] labels
+);
+
+    localparam CELL = 1 + WIDTH + LABEL_BITS;    // {empty, key, label}
+
+    reg [KEEP*CELL-1:0] cells;
+
+    function automatic [KEEP*CELL-1:0] inserted(input [KEEP*CELL-1:0] old, input [CELL-1:0] x,
+                                                input [CELL-1:0] y);
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
+        reg [CELL-1:0] here, one_back, two_back;
+        reg [1:0]      behind_x;    // of this cell, and of the one before it
+        reg [2:0]      behind_y;
+        integer k;
+        begin
+            {one_back, two_back, behind_x, behind_y} = 0;
+            for (k = 0; k < KEEP; k = k + 1) begin
+                here     = old[k*CELL +: CELL];
+                behind_x = {behind_x[0], here[CELL-1] || x[LABEL_BITS +: WIDTH] < here[LABEL_BITS +: WIDTH]};
+                behind_y = {behind_y[1:0], here[CELL-1] || y[LABEL_BITS +: WIDTH] < here[LABEL_BITS +: WIDTH]};
+                inserted[k*CELL +: CELL] = !behind_x[0] ? here
+                                         : !behind_x[1] ? x
+                                         : !behind_y[1] ? one_back
+                                         : !behind_y[2] ? y : two_back;
+                two_back = one_back;
+                one_back = here;
+            end
+        end
+    endfunction
+
+    integer i, j;
+
+    always @(posedge clk) begin
+        if (insert) cells <= inserted(cells, {1'b0, lower, lower_label}, {1'b0, upper, upper_label});
+        if (clear)
+            for (i = 0; i < KEEP; i = i + 1) cells[i*CELL + CELL - 1] <= 1'b1;
+    end
+
+    assign smallest = cells[LABEL_BITS +: WIDTH];
+
+    always @* begin
+        for (j = 0; j < KEEP; j = j + 1)
+            labels[j*LABEL_BITS +: LABEL_BITS] = cells[j*CELL +: LABEL_BITS];
+    end
+
+endmodule
+
+`default_nettype wire

@@ -1,0 +1,44 @@
+// Runs each path's CRC as its leaves close. With CRC_BITS = 0 every path passes.
+// A suffix _k marks a signal of pipeline step k; see tascl_serial_decoder.
+`default_nettype none
+
+module tascl_serial_crc #(
+    parameter        LEAF_SIZE = 4,
+    parameter        CRC_BITS  = 6,
+    parameter [31:0] CRC_POLY  = 32'h21,    // without its leading term
+    parameter        PATH_BITS = 1
+) (
+    input  wire                       clk,
+    input  wire                       bank,
+    input  wire                       first,
+    input  wire                       leaf_close,
+    input  wire [PATH_BITS-1:0]       parent_2,
+    input  wire                       valid_3,
+    input  wire [$clog2(LEAF_SIZE):0] count_3,
+    input  wire [LEAF_SIZE-1:0]       bits_3,    // the latest on top, 0 below the count
+    input  wire                       valid_4,
+    input  wire [PATH_BITS-1:0]       row_4,
+    output reg                        fails_5
+);
+
+    localparam R = CRC_BITS > 0 ? CRC_BITS : 1;
+
+    wire [R-1:0] inherited_3, remainder_4;
+
+    tascl_rows #(.WIDTH(R), .PATH_BITS(PATH_BITS)) u_rows (
+        .clk(clk), .bank(bank), .parent(parent_2), .inherited(inherited_3),
+        .write(valid_4), .row(row_4), .word(remainder_4)
+    );
+
+    // A pass that closes no leaf adds no bits.
+    tascl_crc_path #(.LEAF_SIZE(LEAF_SIZE), .R(R), .POLYNOMIAL(CRC_POLY[R-1:0])) u_crc (
+        .clk(clk), .first(first), .record(valid_3), .inherited(inherited_3),
+        .bits(leaf_close ? bits_3 : {LEAF_SIZE{1'b0}}),
+        .count(leaf_close ? count_3 : {($clog2(LEAF_SIZE) + 1){1'b0}}), .remainder(remainder_4)
+    );
+
+    always @(posedge clk) fails_5 <= CRC_BITS > 0 && |remainder_4;
+
+endmodule
+
+`default_nettype wire

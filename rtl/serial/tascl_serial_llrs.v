@@ -1,0 +1,118 @@
+// All paths' LLRs in two RAMs, one for each half of a node, and the one array that works on them.
+// A suffix _k marks a signal of pipeline step k; see tascl_serial_decoder.
+//
+// A node that fits the lanes has the word with its stage's number. `low` holds all of such a node,
+// so that a pass which only forks can read its leaf again. All LLRs are bit planes.
+`default_nettype none
+
+module tascl_serial_llrs #(
+    parameter N            = 32,
+    parameter LANES        = 4,
+    parameter LEAF_SIZE    = 4,
+    parameter CHANNEL_BITS = 6,
+    parameter LLR_BITS     = 7,
+    parameter PATH_BITS    = 1
+) (
+    input  wire                          clk,
+    input  wire                          compute,    // else the LLRs that are read pass through
+    input  wire                          do_g,
+    input  wire [3:0]                    stage,
+    input  wire [3:0]                    read_stage,
+    input  wire [7:0]                    chunk,
+    input  wire [LANES*CHANNEL_BITS-1:0] channel_low,
+    input  wire [LANES*CHANNEL_BITS-1:0] channel_high,
+    input  wire [PATH_BITS-1:0]          holder_1,
+    input  wire                          valid_3,
+    input  wire [LANES-1:0]              sums_3,
+    input  wire                          valid_4,
+    input  wire [PATH_BITS-1:0]          row_4,
+    output reg  [LEAF_SIZE*LLR_BITS-1:0] leaf_llrs_4
+);
+
+    localparam WORD       = LANES * LLR_BITS;
+    localparam MAGNITUDES = LANES * (CHANNEL_BITS - 1);
+    localparam ROOT_STAGE = $clog2(N);
+    localparam LANE_STAGE = $clog2(LANES);
+    localparam ADDR_BITS  = $clog2(LANE_STAGE + N / (2 * LANES));
+
+    // A stage whose halves have w words each starts at word LANE_STAGE + w.
+    function automatic [ADDR_BITS-1:0] address(input [3:0] of_stage, input [7:0] of_chunk);
+        /* verilator lint_off UNUSEDSIGNAL */    // only the low bits of `word` are an address
+        integer w, word;
+        /* verilator lint_on UNUSEDSIGNAL */
+        begin
+            word = {28'd0, of_stage};
+            for (w = 1; w < N / (2 * LANES); w = 2 * w)
+                if (1 << of_stage == 2 * w * LANES) word = LANE_STAGE + w + {24'd0, of_chunk} % w;
+            address = word[ADDR_BITS-1:0];
+        end
+    endfunction
+
+    // The second half of a node that fits the lanes, moved to the first lanes. A wider node stays.
+    function automatic [WORD-1:0] second_half(input [WORD-1:0] node, input [LANE_STAGE-1:0] half_is);
+        `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
+        reg [WORD-1:0] first_lanes;
+        integer s;
+        begin
+            second_half = node;
+            for (s = 0; s < LANE_STAGE; s = s + 1) begin
+                first_lanes = {LLR_BITS{~({LANES{1'b1}} << (1 << s))}};
+                if (half_is[s]) second_half = second_half & ~first_lanes | node >> (1 << s) & first_lanes;
+            end
+        end
+    endfunction
+
+    wire chunked = stage > LANE_STAGE[3:0];
+    wire in_high = |(chunk & (8'd1 << (stage - LANE_STAGE[3:0] - 4'd1)));    // the chunk's top bit
+
+    reg [ADDR_BITS-1:0]  read_address, write_address;
+    reg [LANE_STAGE-1:0] half_is;
+    reg                  from_channel, write_low, write_high;
+
+    always @(posedge clk) begin
+        read_address  <= address(read_stage, chunk);
+        write_address <= address(stage, chunk);
+        half_is       <= {{(LANE_STAGE - 1){1'b0}}, 1'b1} << (stage - 4'd1);
+        from_channel  <= read_stage == ROOT_STAGE[3:0];
+        write_low     <= compute && !(chunked && in_high);
+        write_high    <= compute && !(chunked && !in_high);
+    end
+
+    (* no_rw_check *) reg [WORD-1:0] low  [0:(1 << (PATH_BITS + ADDR_BITS))-1];
+    (* no_rw_check *) reg [WORD-1:0] high [0:(1 << (PATH_BITS + ADDR_BITS))-1];
+
+    reg  [WORD-1:0] low_2, high_2, a_3, b_3, result_4;
+    wire [WORD-1:0] result_3;
+
+    always @(posedge clk) begin
+        low_2  <= low[{holder_1, read_address}];
+        high_2 <= high[{holder_1, read_address}];
+        if (valid_4 && write_low)  low[{row_4, write_address}]  <= result_4;
+        if (valid_4 && write_high) high[{row_4, write_address}] <= second_half(result_4, half_is);
+    end
+
+    always @(posedge clk) begin
+        if (from_channel) begin
+            {a_3, b_3} <= 0;
+            {a_3[WORD-1 -: LANES], a_3[MAGNITUDES-1:0]} <= channel_low;
+            {b_3[WORD-1 -: LANES], b_3[MAGNITUDES-1:0]} <= channel_high;
+        end else begin
+            {a_3, b_3} <= {low_2, high_2};
+        end
+        result_4 <= compute ? result_3 : a_3;
+    end
+
+    tascl_pe_array #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_pes (
+        .enable(valid_3), .do_g(do_g), .a(a_3), .b(b_3), .sums(sums_3), .result(result_3)
+    );
+
+    integer b;
+
+    always @* begin
+        for (b = 0; b < LLR_BITS; b = b + 1)
+            leaf_llrs_4[b*LEAF_SIZE +: LEAF_SIZE] = result_4[b*LANES +: LEAF_SIZE];
+    end
+
+endmodule
+
+`default_nettype wire
