@@ -37,8 +37,9 @@ class Instruction:
 
     @property
     def operation(self) -> str:
-        names = ["g" if self.g else "f"] * self.compute + ["f"] * self.fused
-        names += [name for name in ("open", "anchor", "fork") if getattr(self, name)]
+        if self.compute:
+            return ("g" if self.g else "f") + " + f" * self.fused + " + open + fork" * self.fork
+        names = [name for name in ("open", "anchor", "fork") if getattr(self, name)]
         return " + ".join(names) or "wait"
 
     @property
