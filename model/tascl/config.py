@@ -12,7 +12,7 @@ from .construction import NR_MAX_LENGTH, gaussian_order, nr_order
 from .crc import Crc
 from .errors import InputError, check_choice, check_integer, check_number, check_power_of_two
 from .forks import allot
-from .tree import DecoderSpec, cut_tree
+from .tree import DATAPATHS, DecoderSpec, cut_tree
 
 MAX_N = 2048
 MAX_LIST = 32
@@ -45,7 +45,7 @@ class Config:
     leaf_large: int = 32
     fuse_small: int = 8
     fuse_large: int = 8
-    serial_large: bool = False
+    datapath_large: str = "direct"
     fork_gain: float = 2e-6
 
     llr_scale: float = 3.5
@@ -67,8 +67,7 @@ class Config:
         for name in ("fuse_small", "fuse_large"):
             if (value := getattr(self, name)) != 0 or type(value) is not int:
                 check_power_of_two(f"{name}, unless 0,", value, 2, MAX_LEAF)
-        if type(self.serial_large) is not bool:
-            raise InputError(f"serial_large must be true or false, not {self.serial_large!r}")
+        check_choice("datapath_large", self.datapath_large, DATAPATHS)
         check_number("fork_gain", self.fork_gain, 0, 1)
         if self.beta is not None:
             object.__setattr__(self, "beta", None if self.beta == "auto" else parse_beta(self.beta))
@@ -134,9 +133,9 @@ class Config:
     @cached_property
     def large(self) -> DecoderSpec:
         spec = self._decoder(self.list_large, self.lanes_large, self.leaf_large, self.fuse_large)
-        return (
-            replace(spec, fuse=0, serial=True) if self.serial_large and spec.list_size > 1 else spec
-        )
+        if self.datapath_large == "direct" or spec.list_size == 1:
+            return spec
+        return replace(spec, fuse=0, datapath=self.datapath_large)
 
     @property
     def beat_lanes(self) -> int:
@@ -191,11 +190,12 @@ NAMED = {
         leaf_large=8,
         fuse_small=0,
         fuse_large=0,
+        datapath_large="pipelined",
         fork_gain=2e-5,
         input_lanes=8,
         output_bytes=1,
     ),
 }
 NAMED["ecp5_32"] = NAMED["ecp5"].replace(
-    list_large=32, serial_large=True, lanes_large=64, leaf_large=16, fork_gain=2e-6, beta=42
+    list_large=32, datapath_large="serial", lanes_large=64, leaf_large=16, fork_gain=2e-6, beta=42
 )

@@ -4,8 +4,10 @@
 """
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
+from itertools import pairwise
 
 from .tree import DecoderSpec, Kind, Leaf
 
@@ -78,7 +80,7 @@ class Program:
 def compile_program(spec: DecoderSpec) -> Program:
     steps: list[Instruction] = []
     leaves = {(leaf.position, leaf.stage): leaf for leaf in spec.leaves}
-    lane_stage = spec.lanes.bit_length() - 1
+    lane_stage, serial = spec.lanes.bit_length() - 1, spec.datapath == "serial"
 
     def chunks(stage: int) -> range:
         return range(max(1, (1 << stage) // spec.lanes))
@@ -92,7 +94,7 @@ def compile_program(spec: DecoderSpec) -> Program:
         """Emit a subtree, but for the step that ends its last leaf: that rides on the next g."""
         if leaf := leaves.get((position, stage)):
             *own_steps, ending = (
-                _serial_leaf_steps(leaf, steps.pop()) if spec.serial else _leaf_steps(leaf, spec)
+                _serial_leaf_steps(leaf, steps.pop()) if serial else _leaf_steps(leaf, spec)
             )
             steps.extend(own_steps)
             return ending
@@ -117,13 +119,25 @@ def compile_program(spec: DecoderSpec) -> Program:
         return subtree(position + (1 << stage), stage)
 
     steps.append(subtree(0, spec.code.n.bit_length() - 1))
+    if spec.datapath == "pipelined":
+        steps = list(_spaced(steps, spec.lanes))
     # Without fusing, a list's channel LLRs pass a register, so they are fetched a step early.
-    lead = int(spec.list_size > 1 and not spec.fuse and not spec.serial)
+    lead = int(spec.list_size > 1 and not spec.fuse and not serial)
     steps[:0] = [Instruction()] * lead
     for index, step in enumerate(steps):
         if step.compute and 2 << step.stage == spec.code.n:
             steps[index - lead] = replace(steps[index - lead], read=1, read_chunk=step.chunk)
-    return Program(tuple(steps), spec.list_size + SERIAL_LATENCY if spec.serial else 1)
+    return Program(tuple(steps), spec.list_size + SERIAL_LATENCY if serial else 1)
+
+
+def _spaced(steps: list[Instruction], lanes: int) -> Iterator[Instruction]:
+    """A pipelined f or g writes a cycle late, so a step that needs those very LLRs waits."""
+    for before, step in pairwise([Instruction(), *steps]):
+        chunks = max(1, (1 << step.stage) // lanes)
+        reads_it = step.stage + 1 == before.stage and step.chunk == before.chunk % chunks
+        if before.compute and (reads_it or not step.compute):
+            yield Instruction()
+        yield step
 
 
 def _serial_leaf_steps(leaf: Leaf, source: Instruction) -> list[Instruction]:

@@ -8,7 +8,7 @@ from .config import Config
 from .errors import InputError
 from .program import compile_program
 from .timing import Timing
-from .tree import DecoderSpec
+from .tree import DATAPATHS, DecoderSpec
 
 TOP = "tascl_top"
 
@@ -67,7 +67,7 @@ def parameters(config: Config) -> Parameters:
         "DROP_NEW": int(config.policy == "drop-new"),
         "INPUT_LANES": config.beat_lanes,
         "OUTPUT_BYTES": config.output_bytes,
-        "LARGE_SERIAL": int(config.large.serial),
+        "LARGE_DATAPATH": DATAPATHS.index(config.large.datapath),
     }
 
 

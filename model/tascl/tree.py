@@ -7,6 +7,8 @@ from typing import NamedTuple
 from .arrays import Flags
 from .code import PolarCode
 
+DATAPATHS = ("direct", "pipelined", "serial")  # in the order of the RTL's numbers for them
+
 
 class Kind(IntEnum):
     """The special nodes. The values are those of the program's `kind` field."""
@@ -26,7 +28,7 @@ class Leaf(NamedTuple):
 
 @dataclass(frozen=True)
 class DecoderSpec:
-    """One stage of the core. `lanes`, `fuse` and `serial` set its speed, the rest its results."""
+    """One stage of the core. `lanes`, `fuse` and `datapath` set its speed, the rest its results."""
 
     code: PolarCode
     list_size: int
@@ -37,7 +39,7 @@ class DecoderSpec:
     channel_bits: int
     llr_bits: int
     metric_bits: int
-    serial: bool = False  # the paths take turns in one pipeline
+    datapath: str = "direct"
 
 
 def cut_tree(code: PolarCode, leaf_size: int, list_size: int) -> tuple[Leaf, ...]:

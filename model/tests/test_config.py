@@ -35,12 +35,12 @@ def test_a_saved_configuration_gives_the_same_core(name, tmp_path):
 
 
 def test_a_file_of_the_first_release_gives_the_same_core(tmp_path):
-    (tmp_path / "old.toml").write_text(to_toml(NAMED["ecp5"]).replace("serial_large = false", ""))
-    assert load_config(tmp_path / "old.toml").large == NAMED["ecp5"].large
+    (tmp_path / "old.toml").write_text(re.sub("datapath_large.*", "", to_toml(NAMED["ecp5"])))
+    assert Timing.of(load_config(tmp_path / "old.toml")).large_cycles == 1451
 
 
 def test_one_path_takes_no_turns():
-    assert Config(list_large=1, serial_large=True).large == Config(list_large=1).large
+    assert Config(list_large=1, datapath_large="serial").large == Config(list_large=1).large
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -65,7 +65,7 @@ def test_a_file_as_editors_save_it(encoding, tmp_path):
         ("beta = 0", "beta must be from"),
         ("llr_scale = nan", "llr_scale must be"),
         ("policy = 'drop_new'", "did you mean 'drop-new'"),
-        ("serial_large = 1", "serial_large must be true or false"),
+        ("datapath_large = 'seriell'", "did you mean 'serial'"),
         ("base = ['small']", "unknown base"),
         ("information = [1, 1]", "given twice"),
         ("information = 5", "must be a list"),

@@ -21,7 +21,8 @@ module tascl_decoder #(
     parameter        PROGRAM      = "tascl_large.hex",
     parameter        STEPS        = 8,    // instructions in PROGRAM
     parameter        RECORDS      = 4,    // those that close a leaf
-    parameter        TAG_BITS     = 1
+    parameter        TAG_BITS     = 1,
+    parameter        PIPELINED    = 0     // 1, with FUSE = 0: f and g write a cycle late
 ) (
     input  wire                          clk,
     input  wire                          rst,
@@ -70,15 +71,9 @@ module tascl_decoder #(
     wire [LANES*CHANNEL_BITS-1:0] top_low, top_high;
 
     // A block RAM's output comes too late in the cycle to pass a list's crossbar at full speed.
-    generate
-        if (LIST_SIZE > 1 && FUSE == 0) begin : g_held_channel
-            reg [2*LANES*CHANNEL_BITS-1:0] held;
-            always @(posedge clk) held <= {channel_high, channel_low};
-            assign {top_high, top_low} = held;
-        end else begin : g_direct_channel
-            assign {top_high, top_low} = {channel_high, channel_low};
-        end
-    endgenerate
+    tascl_delay #(.WIDTH(LANES * CHANNEL_BITS), .REGISTERED(LIST_SIZE > 1 && FUSE == 0 ? 1 : 0))
+        u_top_low  (.clk(clk), .early(channel_low),  .late(top_low)),
+        u_top_high (.clk(clk), .early(channel_high), .late(top_high));
 
     wire [LIST_SIZE*LEAF_SIZE*LLR_BITS-1:0] leaf_llrs;
     wire [LIST_SIZE*LEAF_SIZE-1:0]          leaf_bits;
@@ -92,7 +87,7 @@ module tascl_decoder #(
 
     tascl_llr_tree #(
         .N(N), .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .CAN_FUSE(FUSE),
-        .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .PATH_BITS(PATH_BITS)
+        .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .PATH_BITS(PATH_BITS), .PIPELINED(PIPELINED)
     ) u_llrs (
         .clk(clk), .ahead_stage(ahead_stage), .ahead_chunk(ahead_chunk),
         .compute(compute), .do_g(do_g), .fused(fused),

@@ -16,11 +16,8 @@ module tascl_llr_path #(
     parameter ADDR_BITS = 2
 ) (
     input  wire                          clk,
-    input  wire                          compute,
-    input  wire                          do_g,
-    input  wire                          fused,
-    input  wire [$clog2(LANES):0]        stage_is,       // to write, one-hot; 0 for the RAM's stages
-
+    input  wire                          read,
+    input  wire [$clog2(LANES)-1:0]      reads,          // packed halves, one-hot by their size
     input  wire [ADDR_BITS-1:0]          read_address,
     input  wire                          from_channel,
     input  wire [LANES*LLR_BITS-1:0]     channel_low,
@@ -28,10 +25,14 @@ module tascl_llr_path #(
     output wire [LANES*LLR_BITS-1:0]     read_low,
     output wire [LANES*LLR_BITS-1:0]     read_high,
 
+    input  wire                          compute,
+    input  wire                          do_g,
+    input  wire                          fused,
     input  wire [LANES*LLR_BITS-1:0]     holder_low,
     input  wire [LANES*LLR_BITS-1:0]     holder_high,
     input  wire [LANES-1:0]              sums,
 
+    input  wire [$clog2(LANES)-1:0]      writes,         // as `reads`; 0 for the RAM's stages
     input  wire [ADDR_BITS-1:0]          write_address,
     input  wire                          write_low,
     input  wire                          write_high,
@@ -65,17 +66,13 @@ module tascl_llr_path #(
         end
     endfunction
 
-    reg  [WORD-1:0]       packed_low, packed_high;
-    wire [WORD-1:0]       ram_low, ram_high, result, child;
-    wire                  top     = CHANNEL != 0 && from_channel;
-    wire                  descend = CAN_FUSE != 0 && fused;
-    wire [LANE_STAGE-1:0] reads   = stage_is[LANE_STAGE-1:0];    // packed halves, by their size
-    wire [LANE_STAGE-1:0] writes  = stage_is[LANE_STAGE:1];
+    reg  [WORD-1:0] packed_low, packed_high;
+    wire [WORD-1:0] ram_low, ram_high, result, child;
+    wire            top     = CHANNEL != 0 && from_channel;
+    wire            descend = CAN_FUSE != 0 && fused;
 
-    assign read_low  = compute ? unpack(top ? channel_low : ram_low, packed_low, reads)
-                               : {WORD{1'bx}};
-    assign read_high = compute ? unpack(top ? channel_high : ram_high, packed_high, reads)
-                               : {WORD{1'bx}};
+    assign read_low  = read ? unpack(top ? channel_low : ram_low, packed_low, reads) : {WORD{1'bx}};
+    assign read_high = read ? unpack(top ? channel_high : ram_high, packed_high, reads) : {WORD{1'bx}};
 
     tascl_pe_array #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_pes (
         .enable(compute),

@@ -2,7 +2,8 @@
 //
 // A path writes only its own memory, and reads that of `holder`, so a fork copies no LLRs. The top
 // stage is the channel, whose holder is always path 0. A cycle reads, computes and writes one chunk
-// of LANES. All LLRs are bit planes, as in tascl_pe_array.
+// of LANES; with PIPELINED it only reads, and the next cycle does the rest. All LLRs are bit planes,
+// as in tascl_pe_array.
 `default_nettype none
 
 module tascl_llr_tree #(
@@ -13,7 +14,8 @@ module tascl_llr_tree #(
     parameter CAN_FUSE     = 1,
     parameter CHANNEL_BITS = 6,
     parameter LLR_BITS     = 7,
-    parameter PATH_BITS    = 1
+    parameter PATH_BITS    = 1,
+    parameter PIPELINED    = 0
 ) (
     input  wire                                    clk,
     input  wire [3:0]                              ahead_stage,
@@ -75,6 +77,15 @@ module tascl_llr_tree #(
         write_high    <= ahead_high;
     end
 
+    wire [ADDR_BITS-1:0]  late_address;
+    wire [LANE_STAGE-1:0] late_writes;
+    wire                  late_compute, late_g, late_low, late_high;
+
+    tascl_delay #(.WIDTH(ADDR_BITS + LANE_STAGE + 4), .REGISTERED(PIPELINED)) u_control (
+        .clk(clk), .early({write_address, stage_is[LANE_STAGE:1], compute, do_g, write_low, write_high}),
+        .late({late_address, late_writes, late_compute, late_g, late_low, late_high})
+    );
+
     wire [WORD-1:0]           channel_a = widen(channel_low);
     wire [WORD-1:0]           channel_b = widen(channel_high);
     wire [LIST_SIZE*WORD-1:0] read_low, read_high;
@@ -91,22 +102,30 @@ module tascl_llr_tree #(
     generate
         for (p = 0; p < LIST_SIZE; p = p + 1) begin : g_path
             wire [PATH_BITS-1:0] source = from_channel ? 0 : holder[p*PATH_BITS +: PATH_BITS];
-            wire [WORD-1:0]      low, high;
+            wire [WORD-1:0]      low, high, a, b;
+            wire [LANES-1:0]     own_sums;
 
             tascl_select #(.COUNT(LIST_SIZE), .WIDTH(WORD), .INDEX_BITS(PATH_BITS))
                 u_low  (.enable(compute), .words(read_low),  .index(source), .word(low)),
                 u_high (.enable(compute), .words(read_high), .index(source), .word(high));
 
+            tascl_delay #(.WIDTH(WORD), .REGISTERED(PIPELINED))
+                u_a (.clk(clk), .early(low),  .late(a)),
+                u_b (.clk(clk), .early(high), .late(b));
+
+            tascl_delay #(.WIDTH(LANES), .REGISTERED(PIPELINED))
+                u_negate (.clk(clk), .early(sums[p*LANES +: LANES]), .late(own_sums));
+
             tascl_llr_path #(
                 .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .CAN_FUSE(CAN_FUSE),
                 .CHANNEL(p == 0 ? 1 : 0), .DEPTH(DEPTH), .ADDR_BITS(ADDR_BITS)
             ) u_path (
-                .clk(clk), .compute(compute), .do_g(do_g), .fused(fused), .stage_is(stage_is),
-                .read_address(read_address),
+                .clk(clk), .read(compute), .reads(stage_is[LANE_STAGE-1:0]), .read_address(read_address),
                 .read_low(low_parts[p*WORD +: WORD]), .read_high(high_parts[p*WORD +: WORD]),
                 .from_channel(from_channel), .channel_low(channel_a), .channel_high(channel_b),
-                .holder_low(low), .holder_high(high), .sums(sums[p*LANES +: LANES]),
-                .write_address(write_address), .write_low(write_low), .write_high(write_high),
+                .compute(late_compute), .do_g(late_g), .fused(fused),
+                .holder_low(a), .holder_high(b), .sums(own_sums), .writes(late_writes),
+                .write_address(late_address), .write_low(late_low), .write_high(late_high),
                 .leaf_llrs(leaf_parts[p*LEAF +: LEAF])
             );
         end

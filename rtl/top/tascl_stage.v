@@ -20,7 +20,7 @@ module tascl_stage #(
     parameter        SLOTS        = 2,
     parameter        WRITE_LANES  = 4,
     parameter        TAG_BITS     = 1,
-    parameter        SERIAL       = 0     // 1: the paths take turns, and FUSE is ignored
+    parameter        DATAPATH     = 0     // 0: direct; 1: pipelined; 2: serial
 ) (
     input  wire                                clk,
     input  wire                                rst,
@@ -56,7 +56,7 @@ module tascl_stage #(
     );
 
     generate
-        if (SERIAL != 0) begin : g_serial
+        if (DATAPATH == 2) begin : g_serial
             tascl_serial_decoder #(
                 .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
                 .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE),
@@ -73,7 +73,8 @@ module tascl_stage #(
                 .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
                 .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE),
                 .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
-                .PROGRAM(PROGRAM), .STEPS(STEPS), .RECORDS(RECORDS), .TAG_BITS(TAG_BITS)
+                .PROGRAM(PROGRAM), .STEPS(STEPS), .RECORDS(RECORDS), .TAG_BITS(TAG_BITS),
+                .PIPELINED(DATAPATH)
             ) u_decoder (
                 .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
                 .channel_read(read), .channel_chunk(chunk), .channel_low(low), .channel_high(high),

@@ -39,7 +39,7 @@ module tascl_top #(
     parameter        INPUT_LANES   = 64,
     parameter        OUTPUT_BYTES  = 16,
 
-    parameter        LARGE_SERIAL  = 0       // 1: the large decoder's paths take turns
+    parameter        LARGE_DATAPATH = 0      // 0: direct; 1: pipelined; 2: serial
 ) (
     input  wire                      clk,
     input  wire                      rst,
@@ -65,7 +65,7 @@ module tascl_top #(
 );
 
     localparam PAYLOAD_BITS = K - CRC_BITS;
-    localparam LARGE_PASS   = LARGE_SERIAL != 0 ? LARGE_LIST + 7 : 1;    // cycles an instruction
+    localparam LARGE_PASS   = LARGE_DATAPATH == 2 ? LARGE_LIST + 7 : 1;    // cycles an instruction
 
     function automatic power_of_two(input integer value, input integer low, input integer high);
         power_of_two = value >= low && value <= high && (value & (value - 1)) == 0;
@@ -114,8 +114,10 @@ module tascl_top #(
         end else if (FRAME_PERIOD < SMALL_STEPS || FRAME_PERIOD * INPUT_LANES < N
                   || FRAME_PERIOD * 8 * OUTPUT_BYTES < PAYLOAD_BITS) begin : g_bad_period
             tascl_error_FRAME_PERIOD_must_cover_SMALL_STEPS_and_the_beats_of_both_streams u_stop ();
-        end else if (LARGE_SERIAL != 0 && (LARGE_SERIAL != 1 || LARGE_LIST < 2)) begin : g_bad_serial
-            tascl_error_LARGE_SERIAL_must_be_0_or_with_a_list_1 u_stop ();
+        end else if (LARGE_DATAPATH < 0 || LARGE_DATAPATH > 2) begin : g_bad_datapath
+            tascl_error_LARGE_DATAPATH_must_be_0_to_2 u_stop ();
+        end else if (LARGE_DATAPATH != 0 && (LARGE_LIST < 2 || LARGE_FUSE != 0)) begin : g_bad_use
+            tascl_error_LARGE_DATAPATH_must_be_0_with_a_list_of_1_or_with_fusing u_stop ();
         end else if (LARGE_CYCLES < LARGE_STEPS * LARGE_PASS) begin : g_bad_large_cycles
             tascl_error_LARGE_CYCLES_must_cover_LARGE_STEPS u_stop ();
         end else begin : g_core
@@ -197,7 +199,7 @@ module tascl_top #(
                 .PROGRAM(LARGE_PROGRAM), .STEPS(LARGE_STEPS), .RECORDS(LARGE_RECORDS),
                 .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
                 .SLOTS(ZETA + 1 + STAGING), .WRITE_LANES(INPUT_LANES), .TAG_BITS(TAG_BITS),
-                .SERIAL(LARGE_SERIAL)
+                .DATAPATH(LARGE_DATAPATH)
             ) u_large (
                 .clk(clk), .rst(rst),
                 .write(write), .write_slot(write_slot), .write_beat(write_beat),

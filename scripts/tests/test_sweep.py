@@ -151,7 +151,7 @@ def test_a_journal_of_the_first_release_goes_on(engine, tascl):
     tascl(f"{line} 1")
     path, kept = Path("a/journal.jsonl"), shards("a")
     header = json.loads(path.read_text().splitlines()[0])
-    del header["serial_large"]
+    del header["datapath_large"]
 
     def store(rtl_hash):
         first = header | {"RTL": rtl_hash} if engine != "model" else header

@@ -96,7 +96,7 @@ MINI = _sized(
     llr_bits=6,
     metric_bits=5,
 )
-SERIAL = MINI.replace(serial_large=True, list_large=5, lanes_large=8, beta=None, zeta=1)
+SERIAL = MINI.replace(datapath_large="serial", list_large=5, lanes_large=8, beta=None, zeta=1)
 
 _CORNERS = {"noisy": 6.0, "extreme": 1, "uniform": 1, "ties": 2, "erased": 0.5, "faint": 0.5}
 _MALFORMED = {"short": 1.0, "unterminated": 1, "overlong": 1}
@@ -141,24 +141,39 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
         _sized(64, 40, "crc6", (1, 2), (8, 32), leaves=(8, 32), fuse=(4, 32), beta=2),
         True,
     ),
-    "n64_serial": (SERIAL, True),
-    "n32_serial_widest": (
-        _sized(32, 20, "crc6", (1, 2), (16, 16), leaves=(16, 16), serial_large=True, zeta=0),
+    "n64_pipelined": (MINI.replace(datapath_large="pipelined", list_large=3, beta=None), True),
+    "n32_pipelined_widest": (
+        _sized(32, 9, "crc6", (1, 4), (4, 16), leaves=(4, 16), datapath_large="pipelined", zeta=0),
         False,
     ),
-    "n32_serial_never_full": (_sized(32, 3, "2:0x3", (1, 16), (4, 8), serial_large=True), False),
+    "n256_pipelined_shuffled": (
+        _shuffled(_sized(256, 40, "crc11", (1, 2), (16, 8), datapath_large="pipelined"), 5),
+        False,
+    ),
+    "n64_serial": (SERIAL, True),
+    "n32_serial_widest": (
+        _sized(32, 20, "crc6", (1, 2), (16, 16), leaves=(16, 16), datapath_large="serial", zeta=0),
+        False,
+    ),
+    "n32_serial_never_full": (
+        _sized(32, 3, "2:0x3", (1, 16), (4, 8), datapath_large="serial"),
+        False,
+    ),
     "n64_serial_shuffled": (
         _shuffled(SERIAL.replace(list_large=3, policy="drop-new", llr_bits=5, metric_bits=3), 4),
         True,
     ),
     "n128_serial_all_forks": (
         _sized(
-            *(128, 110, "crc24b", (1, 9), (32, 64)), leaves=(32, 64), fork_gain=0, serial_large=True
+            *(128, 110, "crc24b", (1, 9), (32, 64)),
+            leaves=(32, 64),
+            fork_gain=0,
+            datapath_large="serial",
         ),
         False,
     ),
     "n2048_serial": (
-        _sized(2048, 700, "crc24c", (1, 2), (16, 4), leaves=(16, 2), serial_large=True),
+        _sized(2048, 700, "crc24c", (1, 2), (16, 4), leaves=(16, 2), datapath_large="serial"),
         False,
     ),
     "n64_beta_half": (_sized(64, 32, "crc11", (1, 2), (8, 8), beta="1/2", zeta=0), False),

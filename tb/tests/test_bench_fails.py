@@ -84,7 +84,7 @@ def test_a_missing_simulator_names_its_package(monkeypatch):
             ("METRIC_BITS", 11),
         ),
         *(("ZETA", 65), ("DROP_NEW", 2), ("INPUT_LANES", 3), ("OUTPUT_BYTES", 0)),
-        *(("FRAME_PERIOD", 20), ("LARGE_CYCLES", 20), ("LARGE_SERIAL", 2)),
+        *(("FRAME_PERIOD", 20), ("LARGE_CYCLES", 20), ("LARGE_DATAPATH", 3), ("LARGE_DATAPATH", 1)),
     ],
 )
 def test_illegal_parameters_stop_elaboration(name, value, simulator):
@@ -93,7 +93,7 @@ def test_illegal_parameters_stop_elaboration(name, value, simulator):
         build(replace(design, parameters=design.parameters | {name: value}), simulator)
 
 
-@pytest.mark.parametrize("name", ["LARGE_CYCLES", "LARGE_SERIAL"])
+@pytest.mark.parametrize("name", ["LARGE_CYCLES", "LARGE_DATAPATH"])
 def test_a_serial_decoder_needs_its_cycles_and_a_list(name):
     design = Design.of(SERIAL)
     short = {"LARGE_CYCLES": design.parameters["LARGE_CYCLES"] - 1}

@@ -26,7 +26,7 @@ FILE = "journal.jsonl"
 FORMAT_VERSION = 1
 
 # What a first line means by leaving a setting out.
-_UNWRITTEN = {"serial_large": False}
+_UNWRITTEN = {"datapath_large": "direct"}
 
 # The Verilog of earlier releases. Its results are today's, so its campaigns may go on.
 _RELEASED_RTL = ("253160936ef8944e409f29061d59c8a9afd272c888c6911780516b243429e758",)

@@ -28,6 +28,7 @@ _SUITE = (
     ("n64_shuffled", "icarus"),
     ("n64_serial", "icarus"),
     ("n64_serial_shuffled", "icarus"),
+    ("n64_pipelined", "icarus"),
     ("n32_widest", "icarus"),
     ("n64_fused_wide", "icarus"),
     ("stress_everything", "verilator"),

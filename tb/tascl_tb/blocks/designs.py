@@ -4,7 +4,7 @@ from tascl import rtl
 from tascl.config import Config
 from tascl.program import compile_program
 from tascl.timing import Timing
-from tascl.tree import DecoderSpec
+from tascl.tree import DATAPATHS, DecoderSpec
 
 from ..build import HARNESSES, Design
 
@@ -24,7 +24,7 @@ def decoder_period(config: Config, spec: DecoderSpec) -> int:
 
 def decoder(config: Config, spec: DecoderSpec) -> Design:
     own: rtl.Parameters = {
-        "SERIAL": int(spec.serial),
+        "DATAPATH": DATAPATHS.index(spec.datapath),
         "FRAME_PERIOD": decoder_period(config, spec),
         "INPUT_LANES": config.beat_lanes,
         "OUTPUT_BYTES": config.output_bytes,

@@ -50,7 +50,7 @@ endmodule
 module tascl_stage #(
     parameter N = 0, K = 0, CRC_BITS = 0, CRC_POLY = 0, LIST_SIZE = 0, LANES = 0, LEAF_SIZE = 0,
     parameter CHANNEL_BITS = 2, LLR_BITS = 0, METRIC_BITS = 0, FUSE = 0, PROGRAM = "",
-    parameter STEPS = 4, RECORDS = 1, SLOTS = 2, WRITE_LANES = 16, TAG_BITS = 1, SERIAL = 0
+    parameter STEPS = 4, RECORDS = 1, SLOTS = 2, WRITE_LANES = 16, TAG_BITS = 1, DATAPATH = 0
 ) (
     input  wire                     clk, rst, write, write_beat, start,
     input  wire [$clog2(SLOTS)-1:0] write_slot, read_slot,

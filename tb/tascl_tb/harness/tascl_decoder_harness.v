@@ -6,7 +6,7 @@ module tascl_decoder_harness #(
     parameter        N = 32, K = 16, CRC_BITS = 6,
     parameter [31:0] CRC_POLY = 32'h21,
     parameter        CHANNEL_BITS = 6, LLR_BITS = 7, METRIC_BITS = 8,
-    parameter        LIST = 1, LANES = 4, LEAF = 4, FUSE = 2, STEPS = 8, RECORDS = 4, SERIAL = 0,
+    parameter        LIST = 1, LANES = 4, LEAF = 4, FUSE = 2, STEPS = 8, RECORDS = 4, DATAPATH = 0,
     parameter        FRAME_PERIOD = 8, INPUT_LANES = 4, OUTPUT_BYTES = 1
 ) (
     input  wire                      clk, rst,
@@ -51,7 +51,7 @@ module tascl_decoder_harness #(
         .LIST_SIZE(LIST), .LANES(LANES), .LEAF_SIZE(LEAF), .FUSE(FUSE),
         .PROGRAM("tascl_decoder.hex"), .STEPS(STEPS), .RECORDS(RECORDS),
         .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
-        .SLOTS(2), .WRITE_LANES(INPUT_LANES), .TAG_BITS(2), .SERIAL(SERIAL)
+        .SLOTS(2), .WRITE_LANES(INPUT_LANES), .TAG_BITS(2), .DATAPATH(DATAPATH)
     ) u_stage (
         .clk(clk), .rst(rst),
         .write(write), .write_slot(bank), .write_beat(write_beat), .write_llrs(write_llrs),
