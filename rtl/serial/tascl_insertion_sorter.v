@@ -25,16 +25,20 @@ module tascl_insertion_sorter #(
     function automatic [KEEP*CELL-1:0] inserted(input [KEEP*CELL-1:0] old, input [CELL-1:0] x,
                                                 input [CELL-1:0] y);
         `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
-        reg [CELL-1:0] here, one_back, two_back;
-        reg [1:0]      behind_x;    // of this cell, and of the one before it
-        reg [2:0]      behind_y;
+        reg [CELL-1:0]  here, one_back, two_back;
+        reg             empty;
+        reg [WIDTH-1:0] key;
+        reg [1:0]       behind_x;    // bit i: the cell i places back goes behind x
+        reg [2:0]       behind_y;
         integer k;
         begin
             {one_back, two_back, behind_x, behind_y} = 0;
             for (k = 0; k < KEEP; k = k + 1) begin
                 here     = old[k*CELL +: CELL];
-                behind_x = {behind_x[0], here[CELL-1] || x[LABEL_BITS +: WIDTH] < here[LABEL_BITS +: WIDTH]};
-                behind_y = {behind_y[1:0], here[CELL-1] || y[LABEL_BITS +: WIDTH] < here[LABEL_BITS +: WIDTH]};
+                empty    = here[CELL-1];
+                key      = here[LABEL_BITS +: WIDTH];
+                behind_x = {behind_x[0], empty || x[LABEL_BITS +: WIDTH] < key};
+                behind_y = {behind_y[1:0], empty || y[LABEL_BITS +: WIDTH] < key};
                 inserted[k*CELL +: CELL] = !behind_x[0] ? here
                                          : !behind_x[1] ? x
                                          : !behind_y[1] ? one_back

@@ -162,7 +162,8 @@ module tascl_serial_decoder #(
         .valid_4(valid[4]), .row_4(row_4), .fails_5(fails_5)
     );
 
-    // The last pass sorts by the CRC and then the metric, which finds the winner.
+    // On a tie a key's last bit puts an unchanged path before a flipped one. The last pass sorts
+    // by the CRC and then the metric, which finds the winner.
     reg                    behind_6;
     reg  [METRIC_BITS-1:0] keep_6, flip_6;
     wire                   best_fails;
@@ -170,7 +171,9 @@ module tascl_serial_decoder #(
 
     always @(posedge clk) {behind_6, keep_6, flip_6} <= {last ? fails_5 : dead_5, keep_5, flip_5};
 
-    tascl_insertion_sorter #(.KEEP(LIST_SIZE), .WIDTH(METRIC_BITS + 2), .LABEL_BITS(PICK_BITS)) u_sorter (
+    tascl_insertion_sorter #(
+        .KEEP(LIST_SIZE), .WIDTH(METRIC_BITS + 2), .LABEL_BITS(PICK_BITS)
+    ) u_sorter (
         .clk(clk), .clear(clearing), .insert(valid[6] && (leaf_fork || last)),
         .lower({behind_6, keep_6, 1'b0}), .lower_label({1'b0, row_6}),
         .upper({behind_6, flip_6, 1'b1}), .upper_label({1'b1, row_6}),

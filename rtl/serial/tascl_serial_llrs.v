@@ -57,7 +57,8 @@ module tascl_serial_llrs #(
             second_half = node;
             for (s = 0; s < LANE_STAGE; s = s + 1) begin
                 first_lanes = {LLR_BITS{~({LANES{1'b1}} << (1 << s))}};
-                if (half_is[s]) second_half = second_half & ~first_lanes | node >> (1 << s) & first_lanes;
+                if (half_is[s])
+                    second_half = second_half & ~first_lanes | node >> (1 << s) & first_lanes;
             end
         end
     endfunction

@@ -1,5 +1,6 @@
-"""The count of a netlist. `make synth CONFIG=small`, which CI runs, tests the flow itself."""
+"""The tools' reports. `make synth CONFIG=small`, which CI runs, tests the flow itself."""
 
+import json
 import re
 import shutil
 from pathlib import Path
@@ -8,6 +9,7 @@ import pytest
 
 from tascl import rtl
 from tascl.errors import ToolError
+from tascl_tools.synthesis.ecp5 import Route, read_route
 from tascl_tools.synthesis.netlist import Usage, measure
 
 
@@ -42,6 +44,32 @@ def test_resources_and_depth_cross_the_hierarchy():
 def test_a_latch_cell_is_not_passed_over():
     with pytest.raises(ToolError, match="LDCE"):
         measure(netlist("LDCE"), "tascl_core")
+
+
+def test_a_route_is_read_from_its_clocked_path(tmp_path):
+    def step(kind, delay, cell, **more):
+        return {"type": kind, "delay": delay, "from": {"cell": cell}, "to": {"cell": cell}, **more}
+
+    core, clock = "u_core.u_top.genblk1.g_core.", "posedge $glbnet$clk$TRELLIS_IO_IN"
+    path = [
+        step("clk-to-q", 0.5, f"{core}u_small.reads[2]\\TRELLIS_FF"),
+        step("routing", 4, "$abc$7$lut", net=f"{core}u_small.reads[2]"),
+        step("logic", 0.25, "$abc$7$lut"),
+        step("routing", 3, "$abc$8$lut", net="$abc$7$aiger$o45"),
+        step("setup", 0.25, f"{core}u_small.low.0.4$DPRAM_COMB0"),
+    ]
+    used = {"TRELLIS_FF": {"available": 9, "used": 2}}
+    report = {
+        "fmax": {"$glbnet$clk$TRELLIS_IO_IN": {"achieved": 125, "constraint": 55}},
+        "utilization": used | {"DCUA": {"available": 2, "used": 0}},
+        "critical_paths": [
+            {"from": "<async>", "to": clock, "path": path[:1]},
+            {"from": clock, "to": clock, "path": path},
+        ],
+    }
+    (tmp_path / "route.json").write_text(json.dumps(report))
+    names = ["u_small.reads[2]", "u_small.low.0.4"]
+    assert read_route(tmp_path / "route.json") == Route(125, used, names, 1, 7)
 
 
 @pytest.mark.slow
