@@ -113,6 +113,8 @@ class Config:
     def replace(self, **changes: Any) -> "Config":
         for name in changes:
             check_choice("setting", name, self.__dataclass_fields__)
+        if changes.get("fuse_large") and self.datapath_large == "pipelined":
+            changes.setdefault("datapath_large", "direct")  # the only one that fuses
         return replace(self, **changes)
 
     @cached_property

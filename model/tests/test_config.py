@@ -39,6 +39,10 @@ def test_a_file_of_the_first_release_gives_the_same_core(tmp_path):
     assert Timing.of(load_config(tmp_path / "old.toml")).large_cycles == 1451
 
 
+def test_asking_ecp5_to_fuse_fuses():
+    assert NAMED["ecp5"].replace(fuse_large=4).large.fuse == 4
+
+
 def test_one_path_takes_no_turns():
     assert Config(list_large=1, datapath_large="serial").large == Config(list_large=1).large
 

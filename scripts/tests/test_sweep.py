@@ -168,6 +168,17 @@ def test_a_journal_of_the_first_release_goes_on(engine, tascl):
         assert "another RTL" in tascl(f"{line} 1", 2)
 
 
+def test_an_ecp5_campaign_of_the_first_release_keeps_its_core(tascl):
+    Path("direct.toml").write_text('base = "ecp5"\ndatapath_large = "direct"')
+    rest = "--n 64 --k 40 --ebn0 2 --frames 500 --jobs 1 --out a"
+    tascl(f"sweep --config direct.toml {rest}")
+    before, path = rows("a"), Path("a/journal.jsonl")
+    assert "another datapath_large" in tascl(f"sweep --config ecp5 {rest}", 2)
+    path.write_text(path.read_text().replace('"datapath_large": "direct", ', ""))
+    tascl(f"sweep --config ecp5 {rest}")
+    assert rows("a") == before
+
+
 def test_intervals_allow_for_bursts(rng):
     covered = {True: 0, False: 0}
     for _ in range(300):

@@ -17,9 +17,11 @@ from typing import IO, Any
 from filelock import FileLock, Timeout
 
 from tascl import rtl
+from tascl.config import Config
 from tascl.config_file import to_settings
 from tascl.errors import InputError
 
+from ..console import note
 from .shard import Point, Tally
 
 FILE = "journal.jsonl"
@@ -32,6 +34,18 @@ _UNWRITTEN = {"datapath_large": "direct"}
 _RELEASED_RTL = ("253160936ef8944e409f29061d59c8a9afd272c888c6911780516b243429e758",)
 
 Key = tuple[str, float, int, int]  # decoder, Eb/N0, first frame, frames
+
+
+def as_begun(config: Config, folder: Path) -> Config:
+    """`ecp5` was not pipelined when journals named no datapath; such a campaign keeps its core."""
+    if config.datapath_large != "pipelined" or not (folder / FILE).is_file():
+        return config
+    with (folder / FILE).open("rb") as file:
+        header = file.readline()
+    if not header.endswith(b"\n") or b'"datapath_large"' in header:
+        return config
+    note(f"The campaign in {folder} began with the direct datapath, and keeps it")
+    return config.replace(datapath_large="direct")
 
 
 def identity(point: Point) -> dict[str, Any]:

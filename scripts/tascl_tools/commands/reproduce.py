@@ -12,7 +12,7 @@ from tascl.files import atomic
 from tascl.traffic import Traffic
 
 from ..campaign import report
-from ..campaign.journal import open_journal
+from ..campaign.journal import as_begun, open_journal
 from ..campaign.results import Row, to_row
 from ..campaign.runner import Limits, run_points
 from ..campaign.shard import Point
@@ -100,10 +100,11 @@ def _rtl_rows(
 ) -> dict[tuple[int, int], list[Row]]:
     rows = {}
     for (beta, zeta), levels in _RTL_POINTS.items() if arguments.rtl_frames else ():
-        variant = config.replace(beta=beta, zeta=zeta)
+        folder = arguments.out / f"rtl-{beta}-{zeta}"
+        variant = as_begun(config.replace(beta=beta, zeta=zeta), folder)
         points = [Point(Traffic(variant, x, arguments.seed), "ta", "verilator") for x in levels]
         with (
-            open_journal(arguments.out / f"rtl-{beta}-{zeta}", points[0]) as journal,
+            open_journal(folder, points[0]) as journal,
             progress(arguments.rtl_frames * len(points), f"RTL, β = {beta}, ζ = {zeta}") as advance,
         ):
             tallies = run_points(points, Limits(arguments.rtl_frames), journal, workers, advance)

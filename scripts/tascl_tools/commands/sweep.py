@@ -8,7 +8,7 @@ from tascl.files import atomic
 from tascl.traffic import Traffic
 
 from ..campaign import report
-from ..campaign.journal import open_journal
+from ..campaign.journal import as_begun, open_journal
 from ..campaign.results import COLUMNS, to_row
 from ..campaign.runner import Limits, run_points
 from ..campaign.shard import DECODERS, Point, prepare
@@ -19,7 +19,8 @@ from ..page import write_page
 
 
 def run(arguments: Namespace) -> int:
-    config, out, engine = config_from(arguments), arguments.out, arguments.engine
+    out, engine = arguments.out, arguments.engine
+    config = as_begun(config_from(arguments), out)
     decoders = arguments.decoder.split(",")
     if decoders == ["all"]:
         decoders = [name for name in DECODERS if engine == "model" or name != "adaptive"]
