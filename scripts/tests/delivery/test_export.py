@@ -1,12 +1,9 @@
-"""What leaves the checkout: the exported core, the wheel, and the examples in the docs."""
+"""The exported core, in its own bench and in other tools."""
 
 import os
 import re
 import shlex
 import shutil
-import subprocess
-import sys
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -18,19 +15,6 @@ from tascl.files.config_file import to_toml
 from tascl_tb.cases.catalogue import TABLE
 from tascl_tb.sim import toolchain
 from tascl_tools.synthesis import ecp5, tools, xilinx
-
-ROOT = Path(__file__).resolve().parents[2]
-BIN = Path(sys.executable).parent
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/*.md"))]
-
-
-def shell(line, folder=".", **variables):
-    path = os.pathsep.join([str(BIN), os.environ["PATH"]])
-    environment = toolchain.environment() | {"PATH": path} | variables
-    result = subprocess.run(
-        line, shell=True, cwd=folder, env=environment, capture_output=True, text=True
-    )
-    return result.returncode, result.stdout + result.stderr
 
 
 @pytest.fixture
@@ -69,7 +53,7 @@ BENCHES = {
         for name, line in BENCHES.items()
     ],
 )
-def test_the_exported_core_passes_its_bench(line, core, tmp_path):
+def test_the_exported_core_passes_its_bench(line, core, tmp_path, shell):
     if "fusesoc" in line:
         core = core.rename("core")  # its makefiles take no space
     status, said = shell(line, core, XDG_CACHE_HOME=str(tmp_path), XDG_DATA_HOME=str(tmp_path))
@@ -79,7 +63,7 @@ def test_the_exported_core_passes_its_bench(line, core, tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("verilator", path=os.defpath), reason="the system has none")
-def test_the_exported_core_passes_under_the_systems_verilator(core):
+def test_the_exported_core_passes_under_the_systems_verilator(core, shell):
     status, said = shell("make verilator", core, PATH=os.defpath)
     assert status == 0, said
     assert "PASS: 10 frames" in said
@@ -107,7 +91,7 @@ FRONT_ENDS = {
     "tool",
     [pytest.param(name, marks=[pytest.mark.slow] * ("'s" in name)) for name in FRONT_ENDS],
 )
-def test_the_exported_core_builds_beside_a_users_file(tool, timescale, tiny_core):
+def test_the_exported_core_builds_beside_a_users_file(tool, timescale, tiny_core, shell):
     if FRONT_ENDS[tool].startswith("None"):
         pytest.skip("the system has none")
     Path("user.v").write_text(f"{timescale}module user; tascl_core_tb u_bench (); endmodule\n")
@@ -119,7 +103,7 @@ def test_the_exported_core_builds_beside_a_users_file(tool, timescale, tiny_core
         assert "warning" not in said.lower(), said
 
 
-def test_the_exported_files_leave_no_directive_in_force(tiny_core):
+def test_the_exported_files_leave_no_directive_in_force(tiny_core, shell):
     Path("user.v").write_text(
         "module user; assign implicit = 0; initial $printtimescale; endmodule"
     )
@@ -146,7 +130,7 @@ targets: {default: {filesets: [rtl], toplevel: tascl_core, %s}}
     ],
     ids=["vivado flow", "vivado", "quartus"],
 )
-def test_the_projects_that_fusesoc_generates(target, verilog, memory, tiny_core, tmp_path):
+def test_the_projects_that_fusesoc_generates(target, verilog, memory, tiny_core, tmp_path, shell):
     Path("board.core").write_text(BOARD % target)
     line = "fusesoc --cores-root . run --setup --work-root work board"
     status, said = shell(line, XDG_CACHE_HOME=str(tmp_path), XDG_DATA_HOME=str(tmp_path))
@@ -163,7 +147,7 @@ def test_the_projects_that_fusesoc_generates(target, verilog, memory, tiny_core,
     assert memory is None or added(memory) == programs  # Quartus looks in its project's folder
 
 
-def test_the_exported_bench_can_fail(core):
+def test_the_exported_bench_can_fail(core, shell):
     path = core / "rtl" / "tascl_serialiser.v"
     path.write_text(path.read_text().replace("part[i ^ 7]", "part[i]"))
     status, said = shell("make icarus", core)
@@ -180,7 +164,7 @@ def test_the_exported_bench_can_fail(core):
         pytest.param("drop-new", True, marks=pytest.mark.slow),
     ],
 )
-def test_the_bench_follows_stalls_and_early_output(policy, early, tascl):
+def test_the_bench_follows_stalls_and_early_output(policy, early, tascl, shell):
     config = load_config("mini.toml").replace(zeta=0, policy=policy, early_output=early)
     Path("mine.toml").write_text(to_toml(config))
     tascl("export --config mine.toml --frames 6 --out core")
@@ -218,7 +202,9 @@ def test_the_bench_follows_stalls_and_early_output(policy, early, tascl):
     ],
     ids=["the example", "replaced and emptied", "dropping", "one code", "no room for the example"],
 )
-def test_a_table_cores_bench_covers_a_reload(bench, flags, changes, frames, export_table, tmp_path):
+def test_a_table_cores_bench_covers_a_reload(
+    bench, flags, changes, frames, export_table, tmp_path, shell
+):
     export_table(flags, **changes)
     home = {"XDG_CACHE_HOME": str(tmp_path), "XDG_DATA_HOME": str(tmp_path)}
     status, said = shell(BENCHES[bench], "core", **home)
@@ -247,7 +233,7 @@ def written():
         ),  # the address
     ],
 )
-def test_a_table_cores_bench_can_fail(name, line, bit, failure, export_table):
+def test_a_table_cores_bench_can_fail(name, line, bit, failure, export_table, shell):
     export_table("--load 0=dci:14:50", codes=["polar:32:20:crc11"])
     path = Path("core", name)
     lines = path.read_text().splitlines()
@@ -276,7 +262,7 @@ int main(void) {
 @pytest.mark.parametrize(
     "compiler", ["gcc -std=c11", pytest.param("g++ -x c++", marks=pytest.mark.slow)]
 )
-def test_the_c_makes_the_writes_of_the_text(compiler, export_table):
+def test_the_c_makes_the_writes_of_the_text(compiler, export_table, shell):
     assert "Entry 3 becomes uci:30:99" in export_table("--load UCI:30:99 --load 1=none")
     Path("host.c").write_text(HOST)
     status, said = shell(f"{compiler} -Wall -Wextra -Werror -Icore host.c -o host && ./host")
@@ -307,7 +293,9 @@ STAND_IN = '#!/bin/sh\necho "$@" >> ../../calls; echo "Max frequency: none" > ne
 
 
 @pytest.mark.parametrize("target", ["ecp5", "xilinx"])
-def test_make_gives_the_tools_what_tascl_synth_does(target, export_table, monkeypatch, tmp_path):
+def test_make_gives_the_tools_what_tascl_synth_does(
+    target, export_table, monkeypatch, tmp_path, shell
+):
     export_table(codes=["polar:32:20:crc11"])
     (tool := tmp_path / "stand-in").write_text(STAND_IN)
     tool.chmod(0o755)
@@ -330,7 +318,7 @@ def test_make_gives_the_tools_what_tascl_synth_does(target, export_table, monkey
         )
 
 
-def test_make_names_a_core_that_has_too_many_pins(tascl):
+def test_make_names_a_core_that_has_too_many_pins(tascl, shell):
     Path("wide.toml").write_text('base = "small"\ninput_lanes = 64')
     tascl("export --config wide.toml --frames 1 --out core")
     status, said = shell("make ecp5", "core")
@@ -347,64 +335,3 @@ def test_export_keeps_a_users_changes(core, tascl):
     tascl(f"{line} --force")
     assert "icarus" in (core / "Makefile").read_text()
     assert "Apache License" in (core / "LICENSE").read_text()
-
-
-@pytest.mark.slow
-def test_the_wheel_works_outside_the_checkout(tascl, tmp_path):
-    assert shell(f"python -m hatchling build -t wheel -d {tmp_path}", ROOT)[0] == 0
-    site, work = tmp_path / "my site", tmp_path / "my work"
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(site)
-    assert len(list(site.glob("tascl/verilog/*/*.v"))) == len(rtl.sources())
-    assert (site / "tascl" / "py.typed").exists()
-    work.mkdir()
-    shutil.copy("mini.toml", work)
-    before = set(site.rglob("*"))
-    where = "python -c 'import tascl.core.rtl; print(tascl.core.rtl.source_root())'"
-    line = f"{where} && python -m tascl_tools cosim --sim icarus --config mini.toml --frames 4"
-    status, said = shell(line, work, PYTHONPATH=str(site), PYTHONDONTWRITEBYTECODE="1")
-    assert status == 0, said
-    assert said.startswith(str(site))
-    assert set(site.rglob("*")) == before
-    assert {path.name for path in work.iterdir()} == {"mini.toml", "tascl-out"}
-
-
-def test_help_imports_nothing_heavy():
-    status, said = shell("python -X importtime -m tascl_tools --help")
-    assert status == 0
-    assert not re.search("numpy|numba|cocotb|matplotlib", said)
-
-
-@pytest.mark.parametrize("line", ["--help", "design --help", "markov --config small --eps 0.1"])
-def test_an_ascii_locale_gets_its_signs_spelt_out(line):
-    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
-    status, said = shell(f"python -m tascl_tools {line}", **ascii_only)
-    assert status == 0, said
-    assert said.isascii() and "beta" in said
-
-
-def examples(page):
-    """A page's Python and TOML blocks, and the shell blocks that are marked `sh example`."""
-    return re.findall(r"```(python|toml|sh example)(?: (\S+))?\n(.*?)```", page.read_text(), re.S)
-
-
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-@pytest.mark.slow
-def test_the_examples_in_the_docs_run(page, tascl):
-    for language, name, text in examples(page):
-        if name:
-            Path(name).write_text(text)
-        else:
-            program = {"python": "python", "sh example": "sh -e"}[language]
-            status, said = shell(f"{program} -c {shlex.quote(text)}")
-            assert status == 0, said
-
-
-def test_the_links_in_the_docs_lead_somewhere():
-    for page in PAGES:
-        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
-            linked = page.parent / target if target else page
-            assert linked.exists(), f"{page.name}: {target}"
-            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.M) if anchor else []
-            slugs = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
-            assert not anchor or anchor in slugs, f"{page.name}: {target}#{anchor}"

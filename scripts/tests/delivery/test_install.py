@@ -1,20 +1,23 @@
-"""What pip and `make` install on each platform, and which Verilator is then used."""
+"""What pip and `make` install on each platform, and that it runs there."""
 
 import importlib.util
 import os
 import platform
+import re
 import shutil
 import subprocess
 import tomllib
+import zipfile
 from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
 
 from tascl import InputError
+from tascl.core import rtl
 from tascl_tb.sim import toolchain
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 PINNED = [line for path in ROOT.glob("requirements*.txt") for line in path.read_text().splitlines()]
 SYSTEMS = {"Linux": "linux", "Darwin": "darwin", "Windows": "win32"}
@@ -90,3 +93,37 @@ def test_make_asks_for_a_compiler_where_cocotb_needs_one(machine, status, progra
     command = ["sh", ROOT / "scripts" / "system_tools.sh", "python"]
     result = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert (result.returncode, "Missing: g++" in result.stderr) == (status, bool(status))
+
+
+@pytest.mark.slow
+def test_the_wheel_works_outside_the_checkout(tascl, tmp_path, shell):
+    assert shell(f"python -m hatchling build -t wheel -d {tmp_path}", ROOT)[0] == 0
+    site, work = tmp_path / "my site", tmp_path / "my work"
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    assert len(list(site.glob("tascl/verilog/*/*.v"))) == len(rtl.sources())
+    assert (site / "tascl" / "py.typed").exists()
+    work.mkdir()
+    shutil.copy("mini.toml", work)
+    before = set(site.rglob("*"))
+    where = "python -c 'import tascl.core.rtl; print(tascl.core.rtl.source_root())'"
+    line = f"{where} && python -m tascl_tools cosim --sim icarus --config mini.toml --frames 4"
+    status, said = shell(line, work, PYTHONPATH=str(site), PYTHONDONTWRITEBYTECODE="1")
+    assert status == 0, said
+    assert said.startswith(str(site))
+    assert set(site.rglob("*")) == before
+    assert {path.name for path in work.iterdir()} == {"mini.toml", "tascl-out"}
+
+
+def test_help_imports_nothing_heavy(shell):
+    status, said = shell("python -X importtime -m tascl_tools --help")
+    assert status == 0
+    assert not re.search("numpy|numba|cocotb|matplotlib", said)
+
+
+@pytest.mark.parametrize("line", ["--help", "design --help", "markov --config small --eps 0.1"])
+def test_an_ascii_locale_gets_its_signs_spelt_out(line, shell):
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    status, said = shell(f"python -m tascl_tools {line}", **ascii_only)
+    assert status == 0, said
+    assert said.isascii() and "beta" in said
