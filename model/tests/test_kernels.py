@@ -47,6 +47,21 @@ def test_cached_code_lasts_until_anything_that_it_imports_changes(package):
             del sys.modules[name]
 
 
+def test_cached_kernels_run_without_the_compiler(rng):
+    """Only a new process shows that their code needs no symbol which the compiler would bring."""
+    script = f"""
+import sys, tascl
+from tascl.core.traffic import Traffic
+from tascl.decoders import fixed_fast
+config = tascl.load_config("small")
+frames = Traffic(config, 9.0, {rng.integers(1 << 30)}).frames(0, 8)
+right = (fixed_fast.decode(config.large, frames.llrs).payload == frames[0]).all()
+print(right, "numba.np.arraymath" in sys.modules)
+"""
+    said = [subprocess.check_output([sys.executable, "-c", script], text=True) for _ in range(2)]
+    assert said[1].split() == ["True", "False"]
+
+
 def offered(path):
     """Skips unless this processor can run it."""
     features = {f"+{name}" for name, there in llvm.get_host_cpu_features().items() if there}

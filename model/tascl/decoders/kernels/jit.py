@@ -9,11 +9,21 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Compiled code allocates nothing, so it need not count references.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+class _Cache(FunctionCache):
+    """Numba's own starts its whole compiler before it loads anything, which takes a second. Code
+    that allocates nothing needs none of that, and on a miss the compiler starts itself."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
 
 
 def compiled(function: Function) -> Function:
@@ -23,7 +33,9 @@ def compiled(function: Function) -> Function:
     in. So the name under which it is kept has a digest of all that the file imports too.
     """
     function.__qualname__ += f"_{_digest(Path(inspect.getfile(function)))}"
-    return cast(Function, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    dispatcher: Any = njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = _Cache(function)
+    return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
