@@ -36,6 +36,7 @@ from .schedule_plot import Event, draw_schedule
 _POINTS = 500
 _BARS = 64
 _CHUNK = 8192  # frames
+_LEFT = 0.95  # inches: a plot's margin, for ticks of up to six digits
 
 
 @dataclass
@@ -115,7 +116,8 @@ def _read(path: Path, chain: Chain, frames: int) -> _History:
 
 
 def _overflows(history: _History, band: shuffles.Band, totals: Totals, traffic: Traffic) -> Plot:
-    figure, axes = new_plot(f"frames of {traffic.config}, at {traffic.ebn0_db:g} dB", "overflows")
+    x_label = f"frames of {traffic.config}, at {traffic.ebn0_db:g} dB"
+    figure, axes = new_plot(x_label, "overflows", left=_LEFT)
     frames = np.minimum(np.arange(len(history.overflows) + 1) * history.stride, totals.frames)
     low, mean, high, seen = (np.append(0, each) for each in (*band, np.cumsum(history.overflows)))
     axes.plot(frames, seen, color=BLUE, zorder=3, label="RTL, at its pins")
@@ -132,7 +134,7 @@ def _overflows(history: _History, band: shuffles.Band, totals: Totals, traffic: 
 
 
 def _backlog(history: _History, chain: Chain) -> Plot:
-    figure, axes = new_plot("frame", "backlog, in frame periods")
+    figure, axes = new_plot("frame", "backlog, in frame periods", left=_LEFT)
     backlog = np.array(history.peaks) / chain.beta.denominator
     frames, marked = np.arange(len(backlog)) * history.stride, np.flatnonzero(history.overflows)
     axes.plot(frames, backlog, color=BLUE, linewidth=0.7, drawstyle="steps-post", label="backlog")
@@ -154,7 +156,7 @@ def _in_burst(traffic: Traffic, frames: int) -> Iterator[bool]:
 def _occupancy(
     history: _History, chain: Chain, group: int, band: shuffles.Band, eps: Failures
 ) -> Plot:
-    figure, axes = new_plot("state: backlog, in frame periods", "share of frames")
+    figure, axes = new_plot("state: backlog, in frame periods", "share of frames", left=_LEFT)
     starts, unit = np.arange(0, chain.states, group), chain.beta.denominator
     seen = np.add.reduceat(history.occupancy, starts) / history.occupancy.sum()
     where = (starts + (group - 1) / 2) / unit

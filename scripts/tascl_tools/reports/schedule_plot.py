@@ -1,7 +1,6 @@
 """A timing chart of frames passing through both decoders."""
 
-from typing import Any
-
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from tascl.core.timing import Timing
@@ -17,7 +16,7 @@ _SPAN = 72 * (WIDTH - 1.5)
 
 
 def draw_schedule(window: list[Event], timing: Timing) -> Figure:
-    figure, axes = new_plot("clock cycle", "", height=3.2)
+    figure, axes = new_plot("clock cycle", "", left=1.14)
     timed = [event for event in window if "verdict_cycle" in event]
     starts = [event["large_start"] for event in timed if "large_start" in event]
     overflows = [event["verdict_cycle"] for event in timed if event["overflow"]]
@@ -40,20 +39,19 @@ def draw_schedule(window: list[Event], timing: Timing) -> Figure:
         min((box[1] for box in boxes), default=0),
         max((box[2] for box in boxes), default=1),
     )
-    for row, begin, end, event in boxes:
-        colour = RED if event["dropped"] else BLUE if event["small_ok"] else ORANGE
-        width = _SPAN * (end - begin) / (right - left)
-        style: dict[str, Any] = {
-            "edgecolor": "white",
-            "linewidth": min(width / 8, 1),
-            "label": labels.pop(colour, None),
-        }
-        axes.barh(row, end - begin, 0.8, begin, color=colour, **style)
-        text = str(event["frame"])
-        if (angle := _angle(text, width)) is not None:
-            style = {"size": _TYPE, "color": "black" if colour == ORANGE else "white"}
-            axes.text(
-                (begin + end) / 2, row, text, rotation=angle, ha="center", va="center", **style
+    for colour, label in labels.items():
+        outlines, edges = [], []
+        for row, begin, end, event in (box for box in boxes if _colour(box[3]) == colour):
+            low, high, width = row - 0.4, row + 0.4, _SPAN * (end - begin) / (right - left)
+            outlines.append([(begin, low), (end, low), (end, high), (begin, high)])
+            edges.append(min(width / 8, 1))
+            text, ink = str(event["frame"]), "black" if colour == ORANGE else "white"
+            if (angle := _angle(text, width)) is not None:
+                at = (begin + end) / 2, row
+                axes.text(*at, text, rotation=angle, ha="center", va="center", size=_TYPE, c=ink)
+        if outlines:
+            axes.add_collection(
+                PolyCollection(outlines, fc=colour, ec="white", linewidths=edges, label=label)
             )
     for index, cycle in enumerate(overflows):
         axes.plot(cycle, 2.5, "kv", clip_on=False, label=None if index else "overflow")
@@ -62,6 +60,10 @@ def draw_schedule(window: list[Event], timing: Timing) -> Figure:
     if timed:
         legend_above(axes)
     return figure
+
+
+def _colour(event: Event) -> str:
+    return RED if event["dropped"] else BLUE if event["small_ok"] else ORANGE
 
 
 def _angle(text: str, width: float) -> int | None:
