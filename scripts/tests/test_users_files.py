@@ -234,7 +234,7 @@ def test_the_library_refuses_values_without_a_sign(values):
 
 def test_unsigned_values_late_in_a_file_are_noticed(tascl):
     np.save("a.npy", np.vstack([np.tile(LLRS, (75, 1)), P1]))
-    assert "from frame 300 on, its values look like prob" in tascl(f"{DECODE} a.npy", 2)
+    assert "from frame 300 on, the values look like prob" in tascl(f"{DECODE} a.npy", 2)
 
 
 @pytest.mark.parametrize(

@@ -1,145 +1,173 @@
-"""Tells LLRs from values that have lost their sign, which would all decode as the all-zero word.
+"""Tells the all-zero codeword's LLRs from values without a sign, which give that word too.
 
-That word's true LLRs may have no negative value either. But in each frame they form one hump,
-where the zeros and ones of any other codeword form two, of about equal weight. The shape of a short
-frame says little, so most tests pool neighbouring frames.
+The frames that would decode as that word must look like what a channel makes of it:
+- one hump, where the zeros and ones of any other word form two;
+- as many negative values as that hump calls for;
+- the same at every position, so that no other codeword explains where the large values are.
 """
 
-from math import ceil, sqrt
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from math import log
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import betaln, log_expit, pdtr
 
-from ...arrays import Flags, Floats
+from ...arrays import Flags, Floats, Integers
+from ...core.decoding import Decoder, Result
+from ...errors import InputError
+from ..frames.reader import BATCH
+from .reading import for_decoder
+from .shape import Shape
+from .values import Extent, conversion, estimate_scale
 
-LOOKS = {
+_LOOKS = {
     "bits": "hard bits",
     "p1": "probabilities",
     "ratio": "likelihood ratios",
     "offset": "soft bits with an offset",
     "wrapped": "two's complement without its sign",
+    "magnitudes": "magnitudes without their signs",
     "ramp": "a counter or a clock",
 }
 
-HINTED, CERTAIN = 5e-3, 1e-4  # doubts, with a hint from the shape and without
+_TRIED = 16  # frames of a batch that a list may decode
+_ENOUGH_FRAMES, _ENOUGH_VALUES = 4, 512  # with fewer, the tests miss too much
+_ENOUGH_FOR_A_TAIL = 256  # values. With fewer, fading looks like on-off keying
+# How often a test may refuse true LLRs, over all batches. A simulation may call the library for
+# each of a million frames, whereas a file that is refused costs its owner one flag.
+_ARRAY_DOUBT, _FILE_DOUBT, _WARY_DOUBT = 1e-6, 1e-4, 1e-2
 
-_POOL = 512  # values
-_COLUMNS = 256  # of a longer frame, only so many are looked at
-_GAUSSIAN = 2 / np.pi  # the `split` of one hump. It deviates by 0.34 / sqrt(values)
-_USUAL_OFFSETS = (8, 16, 32, 64, 128, 32768)
+_ToLlrs = Callable[[Floats], Floats]
 
 
 class Guess(NamedTuple):
-    kind: str  # of `LOOKS`
+    kind: str  # of `_LOOKS`
     frame: int  # the first that looks so
-    # Where true LLRs could look the same, only decoding tells: frames must pass in another reading,
-    # and chance must be less likely than this.
-    doubt: float | None = None
+    is_shown: bool = True  # if not, the values are too few to show anything
+
+    def __str__(self) -> str:
+        where, looks = f"from frame {self.frame} on, " * (self.frame > 0), _LOOKS[self.kind]
+        if self.is_shown:
+            return f"{where}the values look like {looks}, not like LLRs"
+        return f"the values give the all-zero word, but are too few to tell from {looks}"
 
 
-def guess(frames: NDArray[Any], steps: tuple[float, ...]) -> Guess | None:
-    """None if the values have both signs. `steps` are the values that may stand for an LLR of 1."""
-    signless = np.flatnonzero(frames.min(axis=1) >= 0)
-    ramps = signless[(frames[signless, 1:] > frames[signless, :-1]).mean(axis=1) > 0.93]
-    if len(ramps):
-        return Guess("ramp", int(ramps[0]))
-    if frames.shape[1] > _COLUMNS:  # not a stride, which could meet a pattern of the code
-        frames = frames[:, np.random.default_rng(0).permutation(frames.shape[1])[:_COLUMNS]]
-    size = min(ceil(_POOL / frames.shape[1]), len(frames))
-    negative = _pooled((frames < 0).mean(axis=1), size)
-    if negative.min() > 0.3:
-        return None
-    shape = _Shape(np.clip(frames, -1e100, 1e100, dtype=np.float64), size)
-    unsigned = negative == 0
-    centred, like_llrs = shape.around_an_offset(steps)
-    alone = shape.two_humps & (shape.split > 0.76 + 1.7 / sqrt(shape.width))
-    humps, root = _pooled(shape.split * shape.two_humps, size), sqrt(size * shape.width)
-    pooled = humps > 0.76 + 0.85 / root
-    if (centred := centred & unsigned).any():  # all such frames together may show two humps
-        least = max(0.68, _GAUSSIAN + 1.3 / sqrt(centred.sum() * shape.width))
-        like_llrs &= shape.split[centred].mean() < least
-    tests = {
-        "p1": unsigned & shape.probabilities(),
-        "ratio": unsigned & shape.ratios(),
-        "humps": shape.two_humps & ((negative < 0.01) & alone | (negative <= 0.3) & pooled),
-        "offset": centred & ~like_llrs,
-    }
-    if not (suspect := np.any(list(tests.values()), axis=0)).any():
-        hinted = centred | (negative <= 0.3) & (humps > _GAUSSIAN + 1.1 / root)
-        if hinted.any():
-            return Guess("offset", int(hinted.argmax()), HINTED)
-        lopsided = (negative <= 0.3) & (shape.mean > 0)
-        return Guess("offset", int(lopsided.argmax()), CERTAIN) if lopsided.any() else None
-    frame = int(suspect.argmax())
-    kind, values = next(kind for kind, found in tests.items() if found[frame]), shape.values[frame]
-    if len(np.unique(shape.values[frame : frame + size])) == 2:
-        kind = "bits"
-    elif kind == "humps":
-        from_middle = abs(values / (2 * shape.offset[frame]) - 0.5).mean()
-        kind = "wrapped" if shape.whole[frame] and from_middle > 0.25 else "offset"
-    return Guess(kind, frame)
+class Guard:
+    """Takes the batches of one file or array, in order. If `wary`, it gives no benefit of the doubt
+    to values that are few, or unlike true LLRs in their spread."""
+
+    def __init__(self, decoder: Decoder, *, wary: bool) -> None:
+        self._decoder, self._wary = decoder, wary
+        self._frames = self._rounds = 0
+        self._negatives = np.zeros(2)  # seen and due
+
+    def check(self, batch: NDArray[Any], to_llrs: _ToLlrs) -> Guess | None:
+        """`to_llrs` takes values to the decoder's scale and order."""
+        before, self._frames = self._frames, self._frames + len(batch)
+        values = np.clip(batch, -1e30, 1e30, dtype=np.float64)
+        rows, are_most = self._suspects(values, to_llrs)
+        if not len(rows):
+            return None
+        shape = Shape(values[rows], np.clip(to_llrs(values[rows]), -1e30, 1e30))
+        frame, self._rounds = before + int(rows[0]), self._rounds + 1
+        self._negatives += shape.negatives
+        if shape.has_a_ramp():
+            return Guess("ramp", frame)
+
+        is_short = are_most and self._frames < max(_ENOUGH_FRAMES, _ENOUGH_VALUES / batch.shape[1])
+        doubt = (_WARY_DOUBT if is_short else _FILE_DOUBT) if self._wary else _ARRAY_DOUBT
+        may_fade = not self._wary or shape.values.size >= _ENOUGH_FOR_A_TAIL
+        is_true = shape.has_true_spread(self._decoder.config.input_scale, doubt, may_fade)
+        has_a_sign_bit = shape.has_a_sign_bit()
+        if self._wary and are_most and (has_a_sign_bit or not is_true):
+            doubt = _WARY_DOUBT
+        doubt /= self._rounds**2
+        is_tried = self._rounds.bit_count() == 1  # the 1st, 2nd, 4th... for the sake of speed
+        if (
+            shape.has_two_humps(doubt)
+            or (has_a_sign_bit and not is_true)
+            or (is_tried and self._evidence(shape.values[:_TRIED], to_llrs) > -log(doubt))
+        ):
+            return Guess(shape.kind("offset"), frame)
+        for seen, due in (shape.negatives, self._negatives):
+            if seen < due / 2 and pdtr(seen, due) < doubt:
+                return Guess(shape.kind("offset" if seen else "magnitudes"), frame)
+        if self._wary:
+            is_unsure = has_a_sign_bit or not is_true
+        else:
+            is_unsure = not is_true and not shape.negatives[0]
+        return Guess(shape.kind("offset"), frame, False) if is_short and is_unsure else None
+
+    def _suspects(self, values: Floats, to_llrs: _ToLlrs) -> tuple[Integers, bool]:
+        """The frames that give the all-zero word, and whether most frames lean that way. If so,
+        those that fail are among them."""
+        heard = np.count_nonzero(values, axis=1) > values.shape[1] / 5
+        rows = np.flatnonzero(heard & _leans(values))
+        rows = rows[_leans(_without_known_bits(values[rows]))]
+        if not len(rows):
+            return rows, False
+        few, llrs = len(rows) <= _TRIED, to_llrs(values[rows])
+        result = self._decode(llrs, "large" if few else "small")
+        # Hard bits may count as erased, and some CRCs fail the all-zero word.
+        zero = (values[rows].min(axis=1) >= 0) | result.ok & ~result.payload.any(axis=1)
+        # A word of few ones leans too. But they are negative, where on-off keying has them near 0.
+        ones, rest = self._decoder.config.code.encode(result.payload) > 0, _without_known_bits(llrs)
+        level = (rest * ones).sum(axis=1) / ones.sum(axis=1).clip(1)
+        other = result.ok & ~zero & (level < -0.3 * abs(rest).mean(axis=1))
+        are_most = 2 * (~other).sum() >= heard.sum() and (zero.any() or not few)
+        return rows[~other if are_most else zero], bool(are_most)
+
+    def _decode(self, llrs: Floats, stage: str) -> Result:
+        decoder = replace(self._decoder, decoder=stage, arithmetic="fixed")
+        (result,) = decoder.run([for_decoder(decoder, llrs)])
+        return result
+
+    def _evidence(self, values: Floats, to_llrs: _ToLlrs) -> float:
+        """The log of the odds that the frames carry other codewords, once they have a sign.
+
+        For one word of weight w, the odds are its chance by these LLRs over 1 / C(n, w), which it
+        has if the values are in random order. Then their mean is at most 1, whatever the values.
+        So it stays with the best of all words, over their number; and odds of x arise by chance
+        at most once in x times.
+        """
+        code, (count, n) = self._decoder.config.code, values.shape
+        signed = [sign * each for each in _with_a_sign(values) for sign in (1, -1)]
+        llrs = np.concatenate([each * estimate_scale(each)[0] for each in map(to_llrs, signed)])
+        result = self._decode(llrs, "large")
+        words = code.encode(result.payload * result.ok[:, None])
+        weight = words.sum(axis=1, dtype=int)
+        choices = -betaln(weight + 1, n - weight + 1) - log(n + 1)
+        odds = log_expit(np.where(words, -llrs, llrs)).sum(axis=1) + choices
+        odds = np.logaddexp(0, odds - code.payload_bits * log(2)) - log(2)  # a frame may fail
+        return float(odds.reshape(-1, count).sum(axis=1).max()) - log(len(signed))
 
 
-def _pooled(values: NDArray[Any], size: int) -> Floats:
-    """For each frame, the mean over `size` frames from it on, or over the last `size`."""
-    means = np.lib.stride_tricks.sliding_window_view(values, size).mean(axis=1)
-    return np.asarray(np.pad(means, (0, size - 1), "edge"))
+def require_llrs(decoder: Decoder, frames: NDArray[Any], override: str) -> None:
+    """The check on an array in memory. `override` tells the user how to say that they are LLRs."""
+    guard = Guard(decoder, wary=False)
+    step = decoder.config.input_scale if frames.dtype.kind == "i" else 1
+    for start in range(0, len(frames), BATCH):
+        if found := guard.check(frames[start : start + BATCH], lambda values: values / step):
+            raise InputError(
+                f"{found}. If they are LLRs, ln(P(0)/P(1)), of the all-zero codeword, {override}"
+            )
 
 
-def _balanced(share: Floats, least: float = 0.2) -> Flags:
-    return (least <= share) & (share <= 1 - least)
+def _leans(values: Floats) -> Flags:
+    return np.asarray(3 * values.sum(axis=1) > abs(values).sum(axis=1))
 
 
-class _Shape:
-    """Figures of each frame's values, which are cut at their mean into two humps."""
+def _without_known_bits(values: Floats) -> Floats:
+    """Shortening puts one large value in any codeword's frame."""
+    values = values.clip(-1e30, 1e30)
+    least, most = values.min(axis=1, keepdims=True), values.max(axis=1, keepdims=True)
+    return np.where((values == most) & (least < 0) & (most > -least), 0, values)
 
-    def __init__(self, values: Floats, size: int) -> None:
-        self.values, self.size, self.width = values, size, values.shape[1]
-        self.mean, self.variance = values.mean(axis=1), values.var(axis=1)
-        self.least, self.most = values.min(axis=1), values.max(axis=1)
-        self.whole = (values == np.rint(values)).all(axis=1)
-        self.offset = 2 ** np.floor(np.log2(np.maximum(self.most, 1)))
 
-        upper = self.share(values > self.mean[:, None]).clip(1e-9, 1 - 1e-9)
-        excess = np.maximum(values - self.mean[:, None], 0).mean(axis=1)
-        high, low = self.mean + excess / upper, self.mean - excess / (1 - upper)
-        # The share of the variance that lies between the humps: 1 for bits.
-        self.split = excess**2 / (upper * (1 - upper)) / np.maximum(self.variance, 1e-300)
-        # A single value beside a hump stands for punctured, shortened or saturated positions.
-        floor = self.share((values == self.least[:, None]) | (values == 0)) / (1 - upper)
-        ceiling = self.share(values == self.most[:, None]) / upper
-        filled = np.maximum(floor, ceiling) > np.maximum(0.5, 4 * np.minimum(floor, ceiling))
-        self.two_humps = _balanced(upper) & (low > -0.5 * high) & ~filled
-
-    @staticmethod
-    def share(found: Flags) -> Floats:
-        return np.asarray(found.mean(axis=1))
-
-    def probabilities(self) -> Flags:
-        low, high = self.share(self.values < 0.1), self.share(self.values > 0.9)
-        both_ends = (np.minimum(low, high) * self.width >= max(3, self.width / 25)) & (low < 0.8)
-        middle = abs(_pooled(self.mean, self.size) - 0.5) < 0.06
-        spread = _pooled(self.variance, self.size) > 0.04  # a Gaussian would leave 0 to 1
-        within = _pooled(self.most > 1, self.size) == 0
-        return np.asarray(within & (both_ends | middle & spread))
-
-    def ratios(self) -> Flags:
-        positive = self.values > 0
-        logs, count = np.log(np.where(positive, self.values, 1)), positive.sum(axis=1).clip(1)
-        spread = (abs(logs - (logs.sum(axis=1) / count)[:, None]) * positive).sum(axis=1) / count
-        return np.asarray(_balanced(self.share(self.values < 1)) & (spread > 0.9))
-
-    def around_an_offset(self, steps: tuple[float, ...]) -> tuple[Flags, Flags]:
-        """Whether whole numbers lie evenly about a power of two, as they do in one hump too when
-        the channel is poor; and whether true LLRs, whose variance is twice their mean, might."""
-        count, offset = self.size * self.width, self.offset[:, None]
-        above = self.share(self.values > offset) + self.share(self.values == offset) / 2
-        even = abs(_pooled(above, self.size) - 0.5) < 1.5 / sqrt(count) + 0.02
-        distinct = (self.width >= 128) & self.two_humps & (self.split > 0.79)
-        centred = self.whole & _balanced(above, 0.3) & (even | distinct) & (self.offset >= 4)
-        mean, variance = _pooled(self.mean, self.size), _pooled(self.variance, self.size)
-        logs = np.log(np.maximum(variance, 1e-9) / np.maximum(2 * mean, 1e-9))
-        fits = np.any([abs(logs - np.log(step)) < 8.5 / sqrt(count) for step in steps], axis=0)
-        fits &= (count < _POOL) | (mean**2 > 3 * variance)  # or else some would be negative
-        return centred, ~distinct & (fits | ~np.isin(self.offset, _USUAL_OFFSETS))
+def _with_a_sign(values: Floats) -> Iterator[Floats]:
+    yield values - values.mean(axis=1, keepdims=True)
+    if (extent := Extent.of([values])).whole and extent.least >= 0 and extent.most < 2**53:
+        yield conversion("wrapped", None, lambda: extent).apply(values)

@@ -1,6 +1,5 @@
 """A file of LLRs as the decoder's input: checked, converted, and with advice if it is misread."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -12,7 +11,7 @@ from ...arrays import Floats
 from ...errors import InputError
 from ..frames.reader import FrameFile
 from ..unclear import Unclear, about
-from .guess import CERTAIN, LOOKS, Guess, guess
+from .guess import Guard
 from .reading import Converter, Reading, for_decoder
 from .trials import SWITCHES, Trials, flags, kinds
 from .values import INTEGER_KINDS, Extent, Levels
@@ -20,6 +19,7 @@ from .values import INTEGER_KINDS, Extent, Levels
 _ADVICE = {
     "p1": "give --values p1 if they are P(1), or --values p0",
     "offset": "give --values offset, and --negate if the large ones stand for 1",
+    "magnitudes": "check that the file has the LLRs with their signs",
     "ramp": "check that the file has the right column or array",
 }
 _SUSPECTS = {
@@ -37,7 +37,8 @@ class LlrSource:
         self._reading, self._tell = reading, tell
         config = reading.decoder.config
         self._levels = Levels(config.channel_bits if config.input_scale == config.llr_scale else 8)
-        self._unsigned, self._doubts, self._trials = 0, Counter[float](), Trials(reading)
+        self._unsigned, self._trials = 0, Trials(reading)
+        self._guard = Guard(reading.decoder, wary=reading.values is None)
         with self._advising():
             self.file = reading.open(tell)
             if self.file.image:
@@ -75,7 +76,7 @@ class LlrSource:
         with suppress(InputError):
             passes = trials.score({}).shows(1)
         if not passes and reading.values != "bits":
-            reading = reading.changed(trials.best(choices, CERTAIN) or {})
+            reading = reading.changed(trials.best(choices, 1e-4) or {})
         self._reading, self._trials = reading, Trials(reading)
         self.file = reading.open(self._tell)
         bits, order = self.file.value_bits or 0, self.file.word_order
@@ -93,7 +94,7 @@ class LlrSource:
                 with about(self.file.path):
                     signed = converter.signed(batch, before)
                     if self._reading.values != "llr":
-                        self._check(signed, batch.dtype, before)
+                        self._check(signed, batch.dtype)
                 for remark in () if before else converter.remarks(batch.dtype):
                     self._tell(remark)
                 llrs = converter.llrs(signed, batch.dtype)
@@ -103,39 +104,23 @@ class LlrSource:
                 before += len(batch)
                 yield frames
 
-    def _check(self, signed: Floats, dtype: np.dtype[Any], before: int) -> None:
-        reading, step = self._reading, self._reading.decoder.config.input_scale
-        found = guess(signed, (1, step, 1 / (reading.scale or 1)))
+    def _check(self, signed: Floats, dtype: np.dtype[Any]) -> None:
+        reading = self._reading
+        found = self._guard.check(signed, lambda values: self._converter.llrs(values, dtype))
         has_no_sign = dtype.kind in "bu" and not self.file.image and reading.values is None
-        if found and found.doubt and (has_no_sign or not self._confirmed(found, before)):
-            found = None
         if not found and not has_no_sign:
             self._unsigned += int(((signed.min(axis=1) >= 0) & signed.any(axis=1)).sum())
             return
         kind = found.kind if found else "bits" if abs(signed).max() <= 1 else "offset"
-        frame = before + found.frame if found else 0
-        where = f"from frame {frame} on, " * (frame > 0)
-        cause = f"{where}its values look like {LOOKS[kind]}, not like LLRs"
-        cause = cause if found else f"LLRs have a sign, which {dtype} has not"
+        shown = found and (found.is_shown or not has_no_sign)
+        cause = str(found) if shown else f"LLRs have a sign, which {dtype} has not"
         choices = kinds(reading, dict.fromkeys([kind, "p0", "p1", "ratio", *INTEGER_KINDS]))
         if self.file.image:
             choices += self.file.image.packings()
         switched = [choices[0] | {name: not reading.option(name)} for name in SWITCHES]
         advice = _ADVICE.get(kind, f"give --values {kind}")
         advice += ". If they are LLRs of the all-zero codeword, give --values llr"
-        raise Unclear(cause, advice, choices + switched, frame)
-
-    def _confirmed(self, found: Guess, before: int) -> bool:
-        """By a trial, which the 1st, 2nd, 4th... doubtful batch gets: it reads the file anew."""
-        assert found.doubt
-        self._doubts[found.doubt] += 1
-        if self._doubts[found.doubt].bit_count() > 1:
-            return False
-        trials = self._trials.at(before + found.frame)
-        names = INTEGER_KINDS if found.doubt > CERTAIN else ["offset"]
-        with suppress(InputError):
-            return trials.refute(kinds(self._reading, names), found.doubt)
-        return False
+        raise Unclear(cause, advice, choices + switched, found.frame if found else 0)
 
     def remarks(self, heard: int, passed: int, first_failure: int) -> Iterator[str]:
         """After the last batch. `heard` counts the frames that were not erased."""

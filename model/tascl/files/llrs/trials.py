@@ -14,15 +14,14 @@ from ...arrays import Floats
 from ...core.decoding import Decoder
 from ...core.two_stage import Status
 from ...errors import InputError
-from ..frames.reader import BATCH, FrameFile
+from ..frames.reader import FrameFile
 from ..unclear import Changes, Unclear, each
-from .guess import CERTAIN, LOOKS, guess
 from .nr_readings import nr_readings
 from .reading import Converter, Reading, for_decoder
-from .values import Extent, estimate_scale
+from .values import Extent
 
 _FRAMES = 16  # in a trial
-_SURE = 10  # an LLR beyond it weighs no more
+_SURE = 10  # an LLR beyond it, and beyond the median, weighs no more
 
 # Options that are on or off, each with what it says of the file. Every combination is tried.
 SWITCHES = {
@@ -64,25 +63,16 @@ ALTERNATIVES: list[Callable[[Reading, FrameFile], Iterable[Changes]]] = [_switch
 
 
 class Score(NamedTuple):
-    """Frames by their numbers. Those that are sent again and again are one piece of evidence."""
+    """Frames that are sent again and again count once."""
 
-    passed: set[int]  # but for the `zeros`
-    zeros: set[int]  # that pass as the all-zero word, which any unsigned values give
-    failed: set[int]
+    passed: int  # but for the all-zero word, which any unsigned values give
+    failed: int
     luck: float  # the chance that a frame passes in a wrong reading
     misfit: float  # the share of the LLRs' weight that their codewords contradict
 
-    def _chance(self, frames: set[int]) -> float:
-        count = len(self.passed & frames)
-        return comb(len(frames), count) * self.luck**count
-
     def shows(self, doubt: float = 0.02) -> bool:
-        most = len(self.passed) > len(self.failed)
-        return most and self._chance(self.passed | self.failed) < doubt
-
-    def refutes(self, plain: "Score", doubt: float) -> bool:
-        """Whether the all-zero words of another reading are false."""
-        return (not plain.passed and self.shows(doubt)) or self._chance(plain.zeros) < CERTAIN
+        passed, failed = self.passed, self.failed
+        return passed > failed and comb(passed + failed, passed) * self.luck**passed < doubt
 
 
 def _score(decoder: Decoder, llrs: Floats) -> Score:
@@ -92,32 +82,12 @@ def _score(decoder: Decoder, llrs: Floats) -> Score:
     payload, bad = result.payload, ~result.ok & (result.status & Status.ERASED == 0)
     good = result.ok & payload.any(axis=1)
     firsts = np.unique(frames, axis=0, return_index=True)[1]
-    passed, zeros, failed = (set(firsts[which[firsts]]) for which in (good, result.ok & ~good, bad))
+    passed, failed = (int(which[firsts].sum()) for which in (good, bad))
     spec = getattr(config, stage)
     luck = min(min(spec.checked or spec.list_size, spec.list_size) / 2**config.code.crc.bits, 1)
-    weights = np.minimum(abs(llrs[good]), _SURE)
+    weights = np.minimum(abs(llrs[good]), np.median(abs(llrs)).clip(_SURE, 1e30))
     against = (llrs[good] < 0) != config.code.encode(payload)[good]
-    return Score(passed, zeros, failed, luck, weights[against].sum() / (weights.sum() or 1))
-
-
-def require_llrs(decoder: Decoder, frames: NDArray[Any], override: str) -> None:
-    """The check on an array in memory. `override` tells the user how to say that they are LLRs."""
-    steps, tried = (1, decoder.config.input_scale), set()
-    for start in range(0, len(frames), BATCH):
-        found = guess(frames[start : start + BATCH], steps)
-        if found and found.doubt and found.doubt not in tried:
-            tried.add(doubt := found.doubt)
-            sample = np.clip(frames[start + found.frame :][:_FRAMES], -1e30, 1e30, dtype=float)
-            centred = sample - sample.mean()
-            llrs = centred * estimate_scale(centred)[0]
-            plain = _score(decoder, sample)
-            if any(_score(decoder, sign * llrs).refutes(plain, doubt) for sign in (1, -1)):
-                found = found._replace(doubt=None)
-        if found and not found.doubt:
-            raise InputError(
-                f"the values of frame {start + found.frame} look like {LOOKS[found.kind]}, not "
-                f"like LLRs, ln(P(0)/P(1)). If they are LLRs of the all-zero codeword, {override}"
-            )
+    return Score(passed, failed, luck, weights[against].sum() / (weights.sum() or 1))
 
 
 class Trials:
@@ -140,15 +110,10 @@ class Trials:
         if not self._reading.decoder.config.code.crc.bits:
             return None
         shown = [pair for pair in self._scores(choices, {}, 3) if pair[1].shows(doubt)]
-        most = max((len(score.passed) for _, score in shown), default=0)
-        shown = [(choice, score) for choice, score in shown if len(score.passed) >= 0.9 * most]
+        most = max((score.passed for _, score in shown), default=0)
+        shown = [(choice, score) for choice, score in shown if score.passed >= 0.9 * most]
         least = min((score.misfit for _, score in shown), default=0)
         return next((choice for choice, score in shown if score.misfit <= 1.5 * least), None)
-
-    def refute(self, choices: Iterable[Changes], doubt: float) -> bool:
-        """Whether any choice shows that the present reading's all-zero words are false."""
-        plain = self.score({})
-        return any(score.refutes(plain, doubt) for _, score in self._scores(choices, {}, 3))
 
     def alternative(self, file: FrameFile) -> Changes | None:
         first, *others = (choices(self._reading, file) for choices in ALTERNATIVES)
