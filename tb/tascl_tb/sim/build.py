@@ -12,6 +12,7 @@ from pathlib import Path
 
 from cocotb_tools import config as cocotb_paths
 from filelock import FileLock
+from llvmlite import binding as llvm
 
 from tascl.core import rtl, wrapper
 from tascl.core.config import Config
@@ -90,7 +91,7 @@ def build(design: Design, simulator: str, *, waves: bool = False) -> Path:
         design.top,
         design.parameters,
         design.coverage,
-        design.optimise,
+        _optimisation(design),
         design.generated,
         waves,
     )
@@ -197,6 +198,15 @@ def _join_cocotb(design: Design, folder: Path) -> list[str]:
     return ["access.vlt", "main.cpp", "--vpi", "-LDFLAGS", linking]
 
 
+def _optimisation(design: Design) -> list[str]:
+    """For make. They are part of a build's name, so unlike processors can share a cache."""
+    if not design.optimise:
+        return ["OPT_FAST=-O0", "VM_PARALLEL_BUILDS=0"]
+    offered = llvm.get_host_cpu_features()
+    extensions = [f"-m{name}" for name in ("avx2", "bmi", "bmi2") if offered.get(name)]
+    return [" ".join(["OPT_FAST=-O3", *extensions])]
+
+
 def _verilate(design: Design, folder: Path, waves: bool) -> None:
     command = [
         *_verilator_command(design, folder),
@@ -214,10 +224,9 @@ def _verilate(design: Design, folder: Path, waves: bool) -> None:
     library = cache_root() / "builds" / f"library-{variant}"
     for compiled in library.glob("*.o"):
         shutil.copy(compiled, folder)
-    speed = ["OPT_FAST=-O2"] if design.optimise else ["OPT_FAST=-O0", "VM_PARALLEL_BUILDS=0"]
     # The wheel's makefile leaves the flag for a precompiled header empty.
-    make = ["make", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include", "OPT_GLOBAL=-O2", *speed]
-    _run([*make, f"-j{os.cpu_count()}"], folder)
+    make = ["make", "-f", "Vtop.mk", "CFG_CXXFLAGS_PCH_I=-include", "OPT_GLOBAL=-O2"]
+    _run([*make, *_optimisation(design), f"-j{os.cpu_count()}"], folder)
     with FileLock(f"{library}.lock"):
         if not library.exists():
             part = Path(tempfile.mkdtemp(dir=library.parent))
