@@ -49,7 +49,7 @@ def new_plot(
 ) -> tuple[Figure, Axes]:
     """To fit a plot's margins takes longer than to draw it. `left` fixes them: so many inches for
     the labels of the y axis, and room above for one row of legend."""
-    figure = Figure(figsize=(WIDTH, height), layout="none" if left else "constrained")
+    figure = Figure(figsize=(WIDTH, height), layout=None if left else "constrained")
     if left:
         figure.subplots_adjust(left / WIDTH, 0.52 / height, 1 - 0.35 / WIDTH, 1 - 0.42 / height)
     axes = figure.subplots()
