@@ -1,6 +1,5 @@
 """The `tascl` command. Nothing heavy is imported until a subcommand runs."""
 
-import atexit
 import gc
 import importlib
 import os
@@ -20,9 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     settle_environment()
     spell_out_missing_signs()
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are cleared away
-    # The libraries' objects last to the end, and to sweep them for garbage takes a second.
+    # The libraries' objects last to the end, so they are seldom swept for garbage.
     gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
     try:
         arguments = parser().parse_args(argv)
         command = importlib.import_module(f"tascl_tools.commands.{arguments.module}")
