@@ -49,7 +49,7 @@ formal: $(DEV)
 	@$(BIN)/tascl formal --out build/formal
 
 synth: tools-icarus $(DEV)
-	@[ -n "$$CONFIG" ] && set -- "$$CONFIG" || set -- small paper fast ecp5 ecp5_32 nr; \
+	@[ -n "$$CONFIG" ] && set -- "$$CONFIG" || set -- small paper fast ecp5 ecp5_32 ecp5_fast nr; \
 	for config; do \
 	    [ "$$config" = small ] && [ "$$FRAMES" != 0 ] && check=--simulate="$${FRAMES:-20}" || check=; \
 	    $(BIN)/tascl synth --config="$$config" --out="build/synth/$${config##*/}" $${check:+"$$check"} || exit; \
@@ -60,7 +60,7 @@ lint: tools-verilator $(DEV)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	for name in paper fast small ecp5 ecp5_32 nr; do $(BIN)/tascl lint --config $$name || exit; done
+	for name in paper fast small ecp5 ecp5_32 ecp5_fast nr; do $(BIN)/tascl lint --config $$name || exit; done
 
 clean:
 	rm -rf build

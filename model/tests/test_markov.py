@@ -1,5 +1,6 @@
 """The chain, the timeline, and the test that holds one against the other."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,6 +11,7 @@ from tascl.analysis.markov import BurstyFailures, Chain, bler_bounds
 from tascl.analysis.overflow_check import check_overflows
 from tascl.channel.bursts import Bursts
 from tascl.core.config import NAMED
+from tascl.core.program import compile_program
 from tascl.core.timeline import Timeline
 from tascl.core.timing import Timing
 
@@ -184,3 +186,62 @@ def test_a_stalling_timeline_follows_the_chain_and_loses_nothing(eps, beta, zeta
     assert cycles == len(fates) * timing.frame_period + sum(wait for _, wait in waits)
     predicted = Chain(beta, zeta, "stall").throughput(failures.mean())
     assert len(fates) * timing.frame_period / cycles == pytest.approx(predicted, rel=0.01)
+
+
+SHORT = NAMED["small"].replace(datapath_large="serial", list_short=2, overlap=True, beta=None)
+
+
+def tried(timing, eps, retry, frames, rng):
+    """A timeline's fates, and the numbers of its failures and of those that are easy."""
+    failed, timeline = rng.random(frames) < eps, Timeline(timing)
+    easy = failed & (rng.random(frames) >= retry)
+    fates = [timeline.arrive(a, easy=b) for a, b in np.column_stack([failed, easy]).tolist()]
+    return fates, np.flatnonzero(failed).tolist(), set(np.flatnonzero(easy).tolist())
+
+
+@pytest.mark.parametrize("beta", [None, "23/2", 90])
+def test_both_lists_get_their_time(beta):
+    timing = Timing.of(config := SHORT.replace(beta=beta))
+    short, long = (compile_program(spec).cycles for spec in (config.short, config.large))
+    assert timing.short_cycles >= max(short + 5, timing.frame_period)
+    assert timing.large_cycles >= timing.short_cycles + long
+    assert timing.beta == (config.beta or timing.beta.numerator)
+    assert timing.chain.period == timing.beta.denominator
+
+
+@pytest.mark.parametrize("policy", ["drop-running", "stall"])
+def test_a_short_list_that_always_fails_or_never_is_the_papers_chain(policy):
+    for retry, beta in ((1, Fraction(15, 2)), (0, 2)):
+        chain, plain = Chain(Fraction(15, 2), 3, policy, Fraction(2), retry), Chain(beta, 3, policy)
+        assert chain.p_overflow(0.3) == pytest.approx(plain.p_overflow(0.3), rel=1e-9)
+        assert chain.throughput(0.3) == pytest.approx(plain.throughput(0.3), rel=1e-9)
+
+
+@pytest.mark.parametrize("policy", ["drop-running", "stall"])
+@pytest.mark.parametrize(("beta", "zeta", "eps"), [(None, 3, 0.08), ("23/2", 1, 0.3), (6, 0, 1)])
+def test_timeline_recursion_and_chain_agree_on_a_short_list(policy, beta, zeta, eps, rng):
+    timing, frames = Timing.of(SHORT.replace(policy=policy, beta=beta, zeta=zeta)), 30_000
+    fates, failures, easy = tried(timing, eps, 0.2, frames, rng)
+    arguments = failures, timing.frame_period, easy
+    overflows = [fate.frame for fate in fates if fate.overflow]
+    dropped = [fate.frame for fate in fates if fate.dropped]
+    assert list(timing.backlog.run(*arguments)) == list(zip(overflows, dropped, strict=True))
+    waits = {fate.frame: fate.waited for fate in fates if fate.waited}
+    assert dict(timing.backlog.waits(*arguments)) == waits
+    assert waits or overflows
+
+    chain, eps = replace(timing.chain, retry=1 - len(easy) / len(failures)), len(failures) / frames
+    assert len(overflows) == pytest.approx(frames * chain.p_overflow(eps), rel=0.2)
+    busy = frames * timing.frame_period
+    assert busy / (busy + sum(waits.values())) == pytest.approx(chain.throughput(eps), rel=0.02)
+
+
+@pytest.mark.slow
+def test_the_overflow_test_tells_a_short_lists_chain_from_others(rng):
+    timing = Timing.of(SHORT.replace(zeta=3))
+    fates, failures, easy = tried(timing, 0.08, 0.2, 6000, rng)
+    counts = len(fates), len(failures), sum(fate.overflow for fate in fates)
+    chain = replace(timing.chain, retry=1 - len(easy) / len(failures))
+    assert check_overflows(chain, *counts).verdict == "consistent"
+    for wrong in (replace(chain, retry=0.7), replace(chain, zeta=12)):
+        assert check_overflows(wrong, *counts).verdict == "rejected"

@@ -152,7 +152,13 @@ def test_forks_go_where_they_are_needed():
 
 @pytest.mark.parametrize(
     ("name", "period", "large_cycles"),
-    [("paper", 128, 384), ("fast", 184, 384), ("ecp5", 269, 1696), ("ecp5_32", 270, 11340)],
+    [
+        ("paper", 128, 384),
+        ("fast", 184, 384),
+        ("ecp5", 269, 1696),
+        ("ecp5_32", 270, 11340),
+        ("ecp5_fast", 269, 11029),
+    ],
 )
 def test_cycle_counts(name, period, large_cycles):
     timing, program = Timing.of(NAMED[name]), compile_program(NAMED[name].large)

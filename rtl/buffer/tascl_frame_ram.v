@@ -1,6 +1,7 @@
 // SLOTS frames of channel LLRs, written a beat at a time and read as a decoder wants them: the same
 // chunk of both halves of a frame, since f and g pair LLR i with LLR i + N/2. The chunk comes one
 // cycle after `read`, and holds. Both ports carry sign and magnitude, as bit planes. No reset.
+// A slot must not be read while it is written.
 `default_nettype none
 
 module tascl_frame_ram #(
@@ -59,8 +60,8 @@ module tascl_frame_ram #(
         end
 
         for (c = 0; c < COLUMNS; c = c + 1) begin : g_column
-            reg [BEAT-1:0] low  [0:SLOTS*ROWS-1];
-            reg [BEAT-1:0] high [0:SLOTS*ROWS-1];
+            (* no_rw_check *) reg [BEAT-1:0] low  [0:SLOTS*ROWS-1];
+            (* no_rw_check *) reg [BEAT-1:0] high [0:SLOTS*ROWS-1];
             reg [BEAT-1:0] beat_low, beat_high;
             integer i;
 

@@ -3,6 +3,8 @@
 // Every frame is written to a staging slot as it arrives. If it fails, that slot joins the queue in
 // exchange for a free one, so no LLRs are ever copied. A frame holds the large decoder for exactly
 // LARGE_CYCLES, and one that ends in the cycle of a failure makes room for it.
+// With SHORT_CYCLES it first has that long with a short list. If it has `passed` by then it ends
+// there; if not, `retry` gives it the rest of its time with the long list.
 // Where codes differ, a frame's own time, less one, is in the top CYCLE_BITS of its tag.
 // The registered outputs follow `judged` by one cycle.
 `default_nettype none
@@ -11,6 +13,7 @@ module tascl_queue #(
     parameter ZETA         = 1,   // frames that may wait while one runs
     parameter DROP_NEW     = 0,   // 0: an overflow drops the running frame; 1: the new one
     parameter LARGE_CYCLES = 8,
+    parameter SHORT_CYCLES = 0,   // below LARGE_CYCLES; 0: there is no short list
     parameter CYCLE_BITS   = 0,   // above 0: the tags give the time instead
     parameter STAGING      = 2,   // frames between their first beat and their verdict
     parameter TAG_BITS     = 2    // of a label that travels with a frame
@@ -27,9 +30,11 @@ module tascl_queue #(
     input  wire [TAG_BITS-1:0]               judged_tag,
 
     output reg                               start,        // the large decoder takes a frame
-    output reg  [TAG_BITS-1:0]               start_tag,
+    output reg  [TAG_BITS-1:0]               start_tag,    // with `start` or `retry`
+    input  wire                              passed,       // the large decoder's last verdict
+    output reg                               retry,        // it takes the same frame again
     output reg  [$clog2(ZETA+1+STAGING)-1:0] read_slot,    // from the cycle after `start`
-    output reg                               finished,     // it has had its LARGE_CYCLES
+    output reg                               finished,     // it has had its time
     output reg                               overflow,
     output reg  [TAG_BITS-1:0]               dropped_tag   // with `overflow`
 );
@@ -42,6 +47,7 @@ module tascl_queue #(
     localparam TIMER_BITS   = CYCLE_BITS > 0 ? CYCLE_BITS : $clog2(LARGE_CYCLES);
     localparam integer LAST_STAGING = STAGING - 1;
     localparam integer LAST_CYCLE   = LARGE_CYCLES - 1;
+    localparam integer LONG_CYCLES  = LARGE_CYCLES - SHORT_CYCLES;
 
     function automatic [PLACE_BITS-1:0] next_place(input [PLACE_BITS-1:0] place);
         next_place = place == ZETA[PLACE_BITS-1:0] ? 0 : place + 1'b1;
@@ -61,7 +67,8 @@ module tascl_queue #(
     reg [TIMER_BITS-1:0]        timer;
 
     wire failure   = judged && failed;
-    wire finishing = count != 0 && timer == 0;
+    wire tried     = SHORT_CYCLES > 0 && count != 0 && timer == LONG_CYCLES[TIMER_BITS-1:0];
+    wire finishing = (count != 0 && timer == 0) || (tried && passed);
     wire too_many  = failure && full;
     wire push      = failure && !(too_many && DROP_NEW != 0);
     wire pop       = finishing || (too_many && DROP_NEW == 0);
@@ -90,6 +97,7 @@ module tascl_queue #(
 
     always @(posedge clk) begin
         start       <= starting;
+        retry       <= tried && !pop;
         finished    <= finishing;
         overflow    <= too_many;
         dropped_tag <= DROP_NEW != 0 ? judged_tag : tags[head];
@@ -109,7 +117,7 @@ module tascl_queue #(
         end
 
         if (rst) begin
-            {start, finished, overflow}           <= 0;
+            {start, retry, finished, overflow}    <= 0;
             {count, head, tail, loading, judging} <= 0;
             for (i = 0; i < PLACES; i = i + 1)
                 queued[i*SLOT_BITS +: SLOT_BITS] <= i[SLOT_BITS-1:0];

@@ -34,7 +34,7 @@ module tascl_reorder #(
     input  wire [$clog2(SLOTS)-1:0] large_slot,
     input  wire [PAYLOAD_BITS-1:0]  large_payload,
     input  wire                     finished,        // a frame has had its time, and cannot be dropped
-    input  wire                     drop,            // an overflow took this slot's frame
+    input  wire                     drop,            // an overflow took this slot's frame; never with `judged`
     input  wire [$clog2(SLOTS)-1:0] drop_slot,
 
     output wire                     read,        // a frame moves to `out_*`
@@ -60,11 +60,11 @@ module tascl_reorder #(
         tally = up == down ? count : up ? count + 1'b1 : count - 1'b1;
     endfunction
 
-    reg [PAYLOAD_BITS-1:0] small_results [0:SLOTS-1];
-    reg [PAYLOAD_BITS:0]   large_results [0:SLOTS-1];
-    reg [2:0]              verdicts      [0:SLOTS-1];
-    reg [TIME_BITS-1:0]    due           [0:SLOTS-1];
-    reg [SLOTS-1:0]        dropped;
+    (* no_rw_check *) reg [PAYLOAD_BITS-1:0] small_results [0:SLOTS-1];
+    (* no_rw_check *) reg [PAYLOAD_BITS:0]   large_results [0:SLOTS-1];
+
+    reg [3:0]           verdicts [0:SLOTS-1];    // {malformed, erased, dropped, failed}
+    reg [TIME_BITS-1:0] due      [0:SLOTS-1];
 
     reg [TIME_BITS-1:0]  now;
     reg [SLOT_BITS-1:0]  ripening_slot;
@@ -90,7 +90,7 @@ module tascl_reorder #(
             reg [COUNT_BITS-1:0] small_ready, large_ready;    // results of frames that are not ripe
             reg [TIMER_BITS-1:0] settling;
 
-            wire needs_large = verdicts[ripening_slot][0] && !dropped[ripening_slot];
+            wire needs_large = verdicts[ripening_slot][1:0] == 2'b01;
             wire unused      = &due[0];
 
             assign certain = small_ready != 0 && (!needs_large || large_ready != 0);
@@ -123,28 +123,26 @@ module tascl_reorder #(
         ripening <= tally(ripening, judged, ripens);
         ripe     <= tally(ripe, ripens, read);
 
+        if (judged || drop)
+            verdicts[drop ? drop_slot : judged_slot] <= drop ? 4'b0011 : {malformed, erased, 1'b0, failed};
         if (judged) begin
-            verdicts[judged_slot] <= {malformed, erased, failed};
-            due[judged_slot]      <= now + WAIT[TIME_BITS-1:0];
-            dropped[judged_slot]  <= 1'b0;
-            judged_slot           <= next(judged_slot);
+            due[judged_slot] <= now + WAIT[TIME_BITS-1:0];
+            judged_slot      <= next(judged_slot);
         end
         if (small_done) begin
             small_results[small_slot] <= small_payload;
             small_slot                <= next(small_slot);
         end
         if (large_done) large_results[large_slot] <= {large_ok, large_payload};
-        if (drop)       dropped[drop_slot] <= 1'b1;
         if (ripens)     ripening_slot <= next(ripening_slot);
 
         if (out_ready) out_valid <= 1'b0;
         if (read) begin
-            out_valid   <= 1'b1;
-            out_small   <= small_results[read_slot];
-            out_large   <= large_results[read_slot];
-            out_dropped <= dropped[read_slot];
-            read_slot   <= next(read_slot);
-            {out_malformed, out_erased, out_failed} <= verdicts[read_slot];
+            out_valid <= 1'b1;
+            out_small <= small_results[read_slot];
+            out_large <= large_results[read_slot];
+            read_slot <= next(read_slot);
+            {out_malformed, out_erased, out_dropped, out_failed} <= verdicts[read_slot];
         end
 
         if (rst) begin

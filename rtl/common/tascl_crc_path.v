@@ -33,7 +33,7 @@ module tascl_crc_path #(
             power = polynomial;
             for (i = LEAF_SIZE - 1; i >= 0; i = i - 1) begin
                 for (r = 0; r < R; r = r + 1) power_table[r*LEAF_SIZE + i] = power[R-1-r];
-                power = (power << 1) ^ (power[R-1] ? polynomial : {R{1'b0}});
+                power = (power + power) ^ (power[R-1] ? polynomial : {R{1'b0}});
             end
         end
     endfunction

@@ -1,4 +1,5 @@
-// One path's two best codewords of a leaf of up to REACH bits, and their costs. Combinational.
+// One path's two best codewords of a leaf of up to REACH bits, and their costs. Combinational,
+// or with REGISTERED a cycle late.
 //
 // The second is the first with `place` flipped; with every bit flipped for a repetition leaf; and
 // with `anchor_place` flipped too for a parity leaf. With it a small leaf opens and forks in one
@@ -7,11 +8,13 @@
 `default_nettype none
 
 module tascl_first_fork #(
-    parameter LEAF_SIZE = 4,   // bits in the largest leaf
-    parameter REACH     = 4,   // lanes from here up are ignored
-    parameter LLR_BITS  = 7,
-    parameter SUM_BITS  = 8    // of a cost, which may add up a whole leaf
+    parameter LEAF_SIZE  = 4,   // bits in the largest leaf
+    parameter REACH      = 4,   // lanes from here up are ignored
+    parameter LLR_BITS   = 7,
+    parameter SUM_BITS   = 8,   // of a cost, which may add up a whole leaf
+    parameter REGISTERED = 0    // 1: a register follows the scan
 ) (
+    input  wire                          clk,
     input  wire                          enable,      // the outputs are 0 without it
     input  wire                          is_repetition,
     input  wire                          is_parity,   // rate-1 if neither
@@ -26,33 +29,48 @@ module tascl_first_fork #(
     output wire [LLR_BITS-2:0]           anchor_cost     // and its magnitude
 );
 
-    wire [SUM_BITS-1:0]          against_zero, against_one;
-    wire [LEAF_SIZE-1:0]         hard;
-    wire [$clog2(LEAF_SIZE)-1:0] second_place;
-    wire [LLR_BITS-2:0]          second_cost;
+    localparam PLACE_BITS = $clog2(LEAF_SIZE);
+    localparam FOUND      = PLACE_BITS + LLR_BITS - 1;    // {place, magnitude}
+
+    wire [2*SUM_BITS-1:0] sums;
+    wire [LEAF_SIZE-1:0]  signs;
+    wire [FOUND-1:0]      weakest, runner_up;
 
     tascl_leaf_scan #(
         .LEAF_SIZE(LEAF_SIZE), .REACH(REACH), .RUNNER_UP(1), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)
     ) u_scan (
-        .llrs(llrs), .present(present),
-        .want_sums(enable && is_repetition), .against_zero(against_zero), .against_one(against_one),
-        .want_weakest(enable && !is_repetition), .hard(hard), .weakest(anchor_place),
-        .magnitude(anchor_cost), .second_weakest(second_place), .second_magnitude(second_cost)
+        .llrs(llrs), .present(present), .want_sums(enable && is_repetition),
+        .against_zero(sums[SUM_BITS +: SUM_BITS]), .against_one(sums[0 +: SUM_BITS]),
+        .want_weakest(enable && !is_repetition), .hard(signs),
+        .weakest(weakest[FOUND-1 -: PLACE_BITS]), .magnitude(weakest[LLR_BITS-2:0]),
+        .second_weakest(runner_up[FOUND-1 -: PLACE_BITS]), .second_magnitude(runner_up[LLR_BITS-2:0])
+    );
+
+    wire                  repetition, parity;
+    wire [SUM_BITS-1:0]   against_zero, against_one;
+    wire [LEAF_SIZE-1:0]  lanes, hard;
+    wire [PLACE_BITS-1:0] second_place;
+    wire [LLR_BITS-2:0]   second_cost;
+
+    tascl_delay #(.WIDTH(2 * (1 + LEAF_SIZE + SUM_BITS + FOUND)), .CYCLES(REGISTERED)) u_scanned (
+        .clk(clk), .early({is_repetition, is_parity, present, signs, sums, weakest, runner_up}),
+        .late({repetition, parity, lanes, hard, against_zero, against_one,
+               anchor_place, anchor_cost, second_place, second_cost})
     );
 
     wire                all_ones = against_one < against_zero;
     wire [SUM_BITS-1:0] first    = {{(SUM_BITS - LLR_BITS + 1){1'b0}}, anchor_cost};
     wire [SUM_BITS-1:0] second   = {{(SUM_BITS - LLR_BITS + 1){1'b0}}, second_cost};
 
-    assign likely = all_ones ? present : hard;
-    assign place  = is_parity ? second_place : anchor_place;
+    assign likely = all_ones ? lanes : hard;
+    assign place  = parity ? second_place : anchor_place;
 
     always @* begin
-        if (all_ones)           {keep_cost, flip_cost} = {against_one, against_zero};
-        else if (is_repetition) {keep_cost, flip_cost} = {against_zero, against_one};
-        else if (!is_parity)    {keep_cost, flip_cost} = {{SUM_BITS{1'b0}}, first};
-        else if (^hard)         {keep_cost, flip_cost} = {first, second};
-        else                    {keep_cost, flip_cost} = {{SUM_BITS{1'b0}}, first + second};
+        if (all_ones)        {keep_cost, flip_cost} = {against_one, against_zero};
+        else if (repetition) {keep_cost, flip_cost} = {against_zero, against_one};
+        else if (!parity)    {keep_cost, flip_cost} = {{SUM_BITS{1'b0}}, first};
+        else if (^hard)      {keep_cost, flip_cost} = {first, second};
+        else                 {keep_cost, flip_cost} = {{SUM_BITS{1'b0}}, first + second};
     end
 
 endmodule

@@ -51,7 +51,7 @@ module tascl_fork_source #(
 
     wire [2*SUM_BITS-1:0] sums;
 
-    tascl_delay #(.WIDTH(2 * SUM_BITS), .REGISTERED(HOLD_SUMS)) u_hold (
+    tascl_delay #(.WIDTH(2 * SUM_BITS), .CYCLES(HOLD_SUMS)) u_hold (
         .clk(clk), .early({zero_now, one_now}), .late(sums)
     );
 

@@ -72,7 +72,7 @@ module tascl_list_path #(
             tascl_first_fork #(
                 .LEAF_SIZE(LEAF_SIZE), .REACH(FUSE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)
             ) u_first (
-                .enable(quick), .is_repetition(is_repetition), .is_parity(is_parity),
+                .clk(clk), .enable(quick), .is_repetition(is_repetition), .is_parity(is_parity),
                 .present(present), .llrs(llrs), .likely(quick_word),
                 .keep_cost(quick_keep), .flip_cost(quick_flip), .place(quick_place),
                 .anchor_place(quick_anchor_place), .anchor_cost(quick_anchor_cost)

@@ -62,7 +62,7 @@ module tascl_sorter #(
 
     tascl_index_planes #(.COUNT(COUNT)) u_indices (.planes(index_planes));
 
-    tascl_delay #(.WIDTH(COUNT * WIDTH), .REGISTERED(REGISTERED)) u_keys (
+    tascl_delay #(.WIDTH(COUNT * WIDTH), .CYCLES(REGISTERED)) u_keys (
         .clk(clk), .early(keys), .late(ranked)
     );
 

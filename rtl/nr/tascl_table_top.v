@@ -21,6 +21,7 @@ module tascl_table_top #(
     parameter LARGE_LANES  = 32,
     parameter LARGE_LEAF   = 8,
     parameter CHECKED      = 8,       // paths that may pass the CRC, where a code asks for a limit
+    parameter OVERLAP      = 1,       // as in tascl_top
 
     parameter CHANNEL_BITS = 6,
     parameter LLR_BITS     = 7,
@@ -277,7 +278,7 @@ module tascl_table_top #(
                 .clk(clk), .rst(rst),
                 .load({load[2], load[0], load_address, load_data}),
                 .write(write), .write_slot(bank), .write_beat(write_beat), .write_llrs(write_llrs),
-                .start(launch), .start_job({1'b0, seed, small_words}), .read_slot(!bank),
+                .start(launch), .start_short(1'b0), .start_job({1'b0, seed, small_words}), .read_slot(!bank),
                 .start_tag({malformed, straight, pause, large_cycles, best_only, seed, large_words,
                             two_blocks, entry[9*32 +: PICK_BITS], entry[9*32 + 16 +: PICK_BITS], code, id}),
                 .checked(checked), .checked_ok(passed),
@@ -308,7 +309,7 @@ module tascl_table_top #(
             wire [SLOT_BITS-1:0]   write_slot, read_slot;
             wire [RESULT_BITS-1:0] judged_result, start_result, dropped_result, large_slot, unused_slot;
             wire [QUEUED_BITS-1:0] start_work, unused_work;
-            wire                   large_checked, large_result, large_ok;
+            wire                   large_checked, large_result, large_ok, unused_retry;
             wire [1:0]             unused_large;
             wire [LARGE_PIECE-1:0] large_piece;
 
@@ -319,12 +320,13 @@ module tascl_table_top #(
                 .clk(clk), .rst(rst), .loaded(launch), .write_slot(write_slot), .full(full), .depth(backlog),
                 .judged(judged), .failed(failed), .judged_tag({judged_work, judged_result}),
                 .start(large_start), .start_tag({start_work, start_result}), .read_slot(read_slot),
+                .passed(1'b0), .retry(unused_retry),
                 .finished(large_done), .overflow(overflow), .dropped_tag({unused_work, dropped_result})
             );
 
             tascl_stage #(
                 .N(N), .K(25), .CRC_BITS(24), .LIST_SIZE(LARGE_LIST), .LANES(LARGE_LANES),
-                .LEAF_SIZE(LARGE_LEAF), .FUSE(0), .DATAPATH(2), .CHECKED(CHECKED),
+                .LEAF_SIZE(LARGE_LEAF), .FUSE(0), .DATAPATH(2), .OVERLAP(OVERLAP), .CHECKED(CHECKED),
                 .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
                 .PROGRAM(LARGE_PROGRAM), .COLUMNS(LARGE_COLUMNS), .STEPS(STEPS), .RECORDS(RECORDS),
                 .LINES(LINES), .SLOTS(ZETA + 1 + STAGING), .WRITE_LANES(INPUT_LANES),
@@ -333,8 +335,8 @@ module tascl_table_top #(
                 .clk(clk), .rst(rst),
                 .load({load[3], load[1], load_address, load_data}),
                 .write(write), .write_slot(write_slot), .write_beat(write_beat), .write_llrs(write_llrs),
-                .start(large_start), .start_job(start_work[JOB_BITS-1:0]), .start_tag(start_result),
-                .read_slot(read_slot),
+                .start(large_start), .start_short(1'b0), .start_job(start_work[JOB_BITS-1:0]),
+                .start_tag(start_result), .read_slot(read_slot),
                 .checked(large_checked), .checked_ok(unused_large[0]), .checked_tag(unused_slot),
                 .piece(large_piece), .done(large_result), .done_ok(large_ok), .done_tag(large_slot),
                 .payload(unused_large[1])

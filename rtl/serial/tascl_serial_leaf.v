@@ -1,9 +1,12 @@
-// Each path's metric and leaf codeword, and the two candidates that it offers to a fork, five cycles
+// Each path's metric and leaf codeword, and the two candidates that it offers to a fork, six cycles
 // after it enters. A suffix _k marks a signal of pipeline step k; see tascl_serial_decoder.
 //
-// A row keeps both of its candidates, and a survivor takes one in the next pass. Metrics saturate,
-// spare rows are `dead`, and a parity leaf has an anchor, as in tascl_list_path. Closing a leaf
-// subtracts the best metric. LLRs are sign and magnitude, as bit planes.
+// A row keeps both of its candidates, and a survivor takes one in the next pass. Their codewords are
+// read at step 0, so they are right only after a pass that has drained; only then are they needed.
+// Their metrics are read at step 3, so they last through passes that overlap.
+//
+// Metrics saturate, and a parity leaf has an anchor, as in tascl_list_path. Closing a leaf subtracts
+// the best metric. LLRs are sign and magnitude, as bit planes.
 `default_nettype none
 
 module tascl_serial_leaf #(
@@ -13,145 +16,160 @@ module tascl_serial_leaf #(
     parameter PATH_BITS   = 1    // of a row's number: at least 1
 ) (
     input  wire                          clk,
-    input  wire                          bank,         // changes with every pass; see tascl_rows
-    input  wire                          first,        // a frame's first instruction
-    input  wire                          leaf_close,   // of the last leaf: a pass may also open the next
-    input  wire                          forked,       // the pass before this one sorted the rows
-    input  wire                          leaf_open,    // find each path's likeliest codeword
-    input  wire                          leaf_fork,    // double the list and prune it
-    input  wire                          is_rate0,     // is_*: the leaf's kind; rate-1 if none
-    input  wire                          is_repetition,
-    input  wire                          is_parity,
-    input  wire [LEAF_SIZE-1:0]          present,      // the lanes that the leaf fills
+    input  wire [2*PATH_BITS+1:0]        path_0,      // see tascl_passes
+    input  wire                          flipped_0,   // it takes its parent's second candidate
+    input  wire                          forked_0,    // the pass before this one sorted the rows
+    input  wire                          first_0,     // a frame's first instruction
+    input  wire                          close_0,     // of the last leaf: a pass may also open the next
+    input  wire                          open_0,      // find each path's likeliest codeword
+    input  wire                          fork_0,      // double the list and prune it
+    input  wire [2:0]                    kind_0,      // {rate-0, repetition, parity}; rate-1 if none
+    input  wire [3:0]                    stage_0,     // the leaf has 2**stage bits
 
-    input  wire [PATH_BITS-1:0]          parent_0,    // the row that the path comes from
-    input  wire                          flipped_1,   // it takes that row's flipped candidate
-    input  wire [PATH_BITS-1:0]          row_2,       // the row that it goes to
-    output wire [LEAF_SIZE-1:0]          bits_2,      // of the leaf that closes; 0 unless leaf_close
+    output wire [LEAF_SIZE-1:0]          bits_2,      // of the leaf that closes; 0 if none does
     output reg  [PATH_BITS-1:0]          origin_2,    // the path's row when that leaf opened
     input  wire [LEAF_SIZE*LLR_BITS-1:0] llrs_4,
-    input  wire                          frozen_5,    // the bit that a frozen leaf has: 0, or a parity check
-    input  wire                          valid_5,     // a path is at this step
-    input  wire [PATH_BITS-1:0]          row_5,
-    output wire                          dead_5,      // a spare row, which sorts last
-    output wire [METRIC_BITS-1:0]        keep_5,      // its metric as it is
-    output wire [METRIC_BITS-1:0]        flip_5       // and with the next place flipped
+    input  wire                          frozen_6,    // the bit that a frozen leaf has: 0, or a parity check
+    output wire [METRIC_BITS-1:0]        keep_6,      // its metric as it is
+    output wire [METRIC_BITS-1:0]        flip_6       // and with the next place flipped; the most, if frozen
 );
 
     localparam PLACE_BITS = $clog2(LEAF_SIZE);
     localparam LEAF_SUM   = LLR_BITS - 1 + PLACE_BITS;
     localparam SUM_BITS   = LEAF_SUM > METRIC_BITS ? LEAF_SUM : METRIC_BITS;
-    localparam SEARCH     = 2 * LEAF_SIZE + LLR_BITS - 1;    // {anchor, its cost, untried}
-    localparam PATH       = 2 + METRIC_BITS + PATH_BITS + LEAF_SIZE + SEARCH;
-    localparam ROW        = PATH + METRIC_BITS + LEAF_SIZE;
+    localparam CODEWORDS  = PATH_BITS + 3 * LEAF_SIZE;
+    localparam METRICS    = 1 + 2 * METRIC_BITS + LEAF_SIZE + LLR_BITS - 1;
 
     localparam [LEAF_SIZE-1:0] FIRST = 1;
 
-    wire [ROW-1:0] inherited, offered;
+    wire [2*PATH_BITS+1:0] path_3;
+    wire                   flipped_3, forked_3, first_3, close_3, open_3, fork_3;
+    wire [2:0]             kind_3;
+    wire [3:0]             stage_3;
 
-    tascl_rows #(.WIDTH(ROW), .PATH_BITS(PATH_BITS)) u_rows (
-        .clk(clk), .bank(bank), .parent(parent_0), .inherited(inherited),
-        .write(valid_5), .row(row_5), .word(offered)
+    tascl_delay #(.WIDTH(2 * PATH_BITS + 15), .CYCLES(3)) u_step_3 (
+        .clk(clk), .early({path_0, flipped_0, forked_0, first_0, close_0, open_0, fork_0, kind_0, stage_0}),
+        .late({path_3, flipped_3, forked_3, first_3, close_3, open_3, fork_3, kind_3, stage_3})
     );
 
-    // Steps 1 and 2: take a candidate, and close the leaf.
-    wire                   dead_1, toggled_1;    // toggled: a parity leaf's anchor is flipped
-    wire [METRIC_BITS-1:0] keep_1, flip_1;
-    wire [PATH_BITS-1:0]   origin_1;
-    wire [LEAF_SIZE-1:0]   word_1, flips_1;
-    wire [SEARCH-1:0]      search_1;
+    // Steps 1 and 2: take a codeword, and close the leaf. `untried` has the places that no fork has had.
+    wire [CODEWORDS-1:0] codewords_6;
+    wire [PATH_BITS-1:0] origin_1;
+    wire [LEAF_SIZE-1:0] word_1, flips_1, untried_1;
 
-    assign {flip_1, flips_1, dead_1, keep_1, origin_1, toggled_1, word_1, search_1} = inherited;
+    tascl_rows #(.WIDTH(CODEWORDS), .PATH_BITS(PATH_BITS), .CYCLES(6)) u_codewords (
+        .clk(clk), .path(path_0), .inherited({origin_1, word_1, flips_1, untried_1}), .word(codewords_6)
+    );
 
-    reg                   dead_2, toggled_2;
-    reg [METRIC_BITS-1:0] metric_2, best;
-    reg [LEAF_SIZE-1:0]   word_2;
-    reg [SEARCH-1:0]      search_2;
-    reg [PATH-1:0]        path_3, path_4, path_5;
+    reg                 flipped_1, close_1, close_2;
+    reg [PATH_BITS-1:0] origin_3;
+    reg [LEAF_SIZE-1:0] word_2, word_3, untried_2, untried_3;
 
-    wire [METRIC_BITS-1:0] above_best = row_2 == 0 ? 0 : metric_2 - best;
-
-    assign bits_2 = leaf_close ? word_2 : 0;
+    assign bits_2 = close_2 ? word_2 : 0;
 
     always @(posedge clk) begin
-        {dead_2, origin_2, search_2} <= {dead_1, origin_1, search_1};
-        if (flipped_1) {metric_2, toggled_2, word_2} <= {flip_1, !toggled_1, word_1 ^ flips_1};
-        else           {metric_2, toggled_2, word_2} <= {keep_1, toggled_1, word_1};
-
-        if (row_2 == 0) best <= metric_2;
-        path_3 <= {first                ? {row_2 != 0, {METRIC_BITS{1'b0}}, row_2}
-                 : leaf_close && forked ? {dead_2, above_best, row_2}
-                                        : {dead_2, metric_2, origin_2}, toggled_2, word_2, search_2};
-        {path_5, path_4} <= {path_4, path_3};
+        {flipped_1, close_2, close_1} <= {flipped_0, close_1, close_0};
+        {origin_2, word_2, untried_2} <= {origin_1, flipped_1 ? word_1 ^ flips_1 : word_1, untried_1};
+        {origin_3, word_3, untried_3} <= {origin_2, word_2, untried_2};
     end
 
-    // Step 4: scan the leaf. A later fork is the first fork of the positions that are left, and a
+    // Steps 4 and 5: take a metric. `toggled`: a parity leaf's anchor is flipped.
+    wire [METRICS-1:0]     metrics_6;
+    wire                   toggled_4;
+    wire [METRIC_BITS-1:0] keep_4, flip_4;
+    wire [LEAF_SIZE-1:0]   anchor_4;
+    wire [LLR_BITS-2:0]    anchor_cost_4;
+
+    tascl_rows #(.WIDTH(METRICS), .PATH_BITS(PATH_BITS), .CYCLES(3)) u_metrics (
+        .clk(clk), .path(path_3), .inherited({keep_4, flip_4, toggled_4, anchor_4, anchor_cost_4}),
+        .word(metrics_6)
+    );
+
+    reg                   flipped_4, leading_4, first_4, settles_4, leading_5, settles_5, toggled_5;
+    reg [METRIC_BITS-1:0] metric_5, metric_6, best;
+    reg [LEAF_SIZE-1:0]   anchor_5;
+    reg [LLR_BITS-2:0]    anchor_cost_5;
+
+    always @(posedge clk) begin
+        {flipped_4, first_4}      <= {flipped_3, first_3};
+        {leading_5, leading_4}    <= {leading_4, path_3[PATH_BITS-1:0] == 0};
+        {settles_5, settles_4}    <= {settles_4, close_3 && forked_3};
+        {anchor_5, anchor_cost_5} <= {anchor_4, anchor_cost_4};
+        toggled_5                 <= toggled_4 ^ flipped_4;
+        metric_5                  <= first_4 ? {METRIC_BITS{1'b0}} : flipped_4 ? flip_4 : keep_4;
+
+        if (leading_5) best <= metric_5;
+        metric_6 <= !settles_5 ? metric_5 : leading_5 ? 0 : metric_5 - best;
+    end
+
+    // Meanwhile, scan the leaf. A later fork is the first fork of the positions that are left, and a
     // rate-0 leaf is a repetition leaf that must keep its zeros.
-    wire [LEAF_SIZE-1:0]  likely_4;
-    wire [SUM_BITS-1:0]   keep_cost_4, flip_cost_4;
-    wire [PLACE_BITS-1:0] place_4, weakest_4;
-    wire [LLR_BITS-2:0]   weakest_cost_4;
+    reg                 open_4, scan_4, rate0_4, repetition_4, parity_4;
+    reg [PATH_BITS-1:0] origin_4;
+    reg [LEAF_SIZE-1:0] word_4, untried_4;
+
+    always @(posedge clk) begin
+        {open_4, scan_4, word_4}          <= {open_3, open_3 || fork_3, word_3};
+        {rate0_4, repetition_4, parity_4} <= {kind_3[2], |kind_3[2:1], kind_3[0] && open_3};
+        if (open_3) {origin_4, untried_4} <= {path_3[PATH_BITS-1:0], ~({LEAF_SIZE{1'b1}} << (1 << stage_3))};
+        else        {origin_4, untried_4} <= {origin_3, untried_3};
+    end
+
+    wire [LEAF_SIZE-1:0]  likely_5;
+    wire [SUM_BITS-1:0]   keep_cost_5, flip_cost_5;
+    wire [PLACE_BITS-1:0] place_5, weakest_5;
+    wire [LLR_BITS-2:0]   weakest_cost_5;
 
     tascl_first_fork #(
-        .LEAF_SIZE(LEAF_SIZE), .REACH(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS)
+        .LEAF_SIZE(LEAF_SIZE), .REACH(LEAF_SIZE), .LLR_BITS(LLR_BITS), .SUM_BITS(SUM_BITS), .REGISTERED(1)
     ) u_scan (
-        .enable(leaf_open || leaf_fork), .is_repetition(is_rate0 || is_repetition),
-        .is_parity(is_parity && leaf_open), .present(leaf_open ? present : path_4[LEAF_SIZE-1:0]),
-        .llrs(llrs_4), .likely(likely_4), .keep_cost(keep_cost_4), .flip_cost(flip_cost_4),
-        .place(place_4), .anchor_place(weakest_4), .anchor_cost(weakest_cost_4)
+        .clk(clk), .enable(scan_4), .is_repetition(repetition_4), .is_parity(parity_4),
+        .present(untried_4), .llrs(llrs_4), .likely(likely_5), .keep_cost(keep_cost_5),
+        .flip_cost(flip_cost_5), .place(place_5), .anchor_place(weakest_5), .anchor_cost(weakest_cost_5)
     );
 
-    reg [LEAF_SIZE-1:0]  likely;
-    reg [SUM_BITS-1:0]   keep_cost, flip_cost;
-    reg [PLACE_BITS-1:0] place, weakest;
-    reg [LLR_BITS-2:0]   weakest_cost;
+    reg                  parity_5, open_5, toggled_6;
+    reg [LEAF_SIZE-1:0]  likely_6, anchor_6;    // only a parity leaf has an anchor
+    reg [SUM_BITS-1:0]   keep_cost_6, flip_cost_6;
+    reg [PLACE_BITS-1:0] place_6;
+    reg [LLR_BITS-2:0]   anchor_cost_6;
 
     always @(posedge clk) begin
-        {likely, keep_cost, flip_cost} <= {likely_4, keep_cost_4, flip_cost_4};
-        {place, weakest, weakest_cost} <= {place_4, weakest_4, weakest_cost_4};
+        {parity_5, open_5} <= {parity_4, open_4};
+        {likely_6, keep_cost_6, flip_cost_6, place_6} <= {likely_5, keep_cost_5, flip_cost_5, place_5};
+        if (parity_5)    {toggled_6, anchor_6, anchor_cost_6} <= {^likely_5, FIRST << weakest_5, weakest_cost_5};
+        else if (open_5) {toggled_6, anchor_6, anchor_cost_6} <= 0;
+        else             {toggled_6, anchor_6, anchor_cost_6} <= {toggled_5, anchor_5, anchor_cost_5};
     end
 
-    // Step 5: the two candidates.
-    wire                   old_toggled;
-    wire [METRIC_BITS-1:0] metric;
-    wire [PATH_BITS-1:0]   origin;
-    wire [LEAF_SIZE-1:0]   old_word, old_anchor, old_untried;
-    wire [LLR_BITS-2:0]    old_anchor_cost;
+    // Step 6: the two candidates.
+    wire                 open_6, rate0_6, repetition_6;
+    wire [PATH_BITS-1:0] origin_6;
+    wire [LEAF_SIZE-1:0] old_word, untried_6;
 
-    assign {dead_5, metric, origin, old_toggled, old_word, old_anchor, old_anchor_cost, old_untried}
-        = path_5;
+    tascl_delay #(.WIDTH(3 + PATH_BITS + 2 * LEAF_SIZE), .CYCLES(2)) u_step_6 (
+        .clk(clk), .early({open_4, rate0_4, repetition_4, origin_4, word_4, untried_4}),
+        .late({open_6, rate0_6, repetition_6, origin_6, old_word, untried_6})
+    );
 
-    wire [SUM_BITS-1:0] repair = {{(SUM_BITS - LLR_BITS + 1){1'b0}}, old_anchor_cost};
+    wire [LEAF_SIZE-1:0] word    = !open_6 ? old_word
+                                 : rate0_6 ? {{(LEAF_SIZE - 1){1'b0}}, frozen_6}
+                                 : toggled_6 ? likely_6 ^ anchor_6 : likely_6;
+    wire [LEAF_SIZE-1:0] flips   = repetition_6 ? untried_6 : anchor_6 | FIRST << place_6;
+    wire [SUM_BITS-1:0]  repair  = open_6 ? 0 : {{(SUM_BITS - LLR_BITS + 1){1'b0}}, anchor_cost_6};
+    wire [SUM_BITS-1:0]  to_keep = rate0_6 && likely_6[0] != frozen_6 ? flip_cost_6 : keep_cost_6;
+    wire [SUM_BITS-1:0]  to_flip = toggled_6 ? flip_cost_6 - repair : flip_cost_6 + repair;
 
-    reg                 toggled;
-    reg [LEAF_SIZE-1:0] word, anchor, untried;    // only a parity leaf has an anchor
-    reg [LLR_BITS-2:0]  anchor_cost;
-    reg [SUM_BITS-1:0]  to_flip;
-
-    always @* begin
-        if (leaf_open) begin
-            toggled     = ^likely;
-            anchor      = is_parity ? FIRST << weakest : 0;
-            anchor_cost = is_parity ? weakest_cost : 0;
-            word        = is_rate0 ? {{(LEAF_SIZE - 1){1'b0}}, frozen_5} : toggled ? likely ^ anchor : likely;
-            untried     = present;
-            to_flip     = flip_cost;
-        end else begin
-            {toggled, word, untried} = {old_toggled, old_word, old_untried};
-            {anchor, anchor_cost}    = {old_anchor, old_anchor_cost};
-            to_flip                  = toggled ? flip_cost - repair : flip_cost + repair;
-        end
-    end
-
-    wire [LEAF_SIZE-1:0] flips   = is_repetition ? present : anchor | FIRST << place;
-    wire [SUM_BITS-1:0]  to_keep = is_rate0 && likely[0] != frozen_5 ? flip_cost : keep_cost;
+    wire [METRIC_BITS-1:0] flip;
 
     tascl_metric_add #(.METRIC_BITS(METRIC_BITS), .SUM_BITS(SUM_BITS))
-        u_keep (.metric(metric), .cost(to_keep), .total(keep_5)),
-        u_flip (.metric(metric), .cost(to_flip), .total(flip_5));
+        u_keep (.metric(metric_6), .cost(to_keep), .total(keep_6)),
+        u_flip (.metric(metric_6), .cost(to_flip), .total(flip));
 
-    assign offered = {flip_5, flips, dead_5, keep_5, origin, toggled, word,
-                      anchor, anchor_cost, untried & ~flips};
+    // A frozen leaf has no second candidate, so its fork only sorts.
+    assign flip_6      = flip | {METRIC_BITS{rate0_6}};
+    assign codewords_6 = {origin_6, word, flips, untried_6 & ~flips};
+    assign metrics_6   = {keep_6, flip, toggled_6, anchor_6, anchor_cost_6};
 
 endmodule
 

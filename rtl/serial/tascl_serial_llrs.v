@@ -15,19 +15,18 @@ module tascl_serial_llrs #(
     parameter PATH_BITS    = 1    // of a row's number: at least 1
 ) (
     input  wire                          clk,
-    input  wire                          compute,        // else the LLRs that are read pass through
-    input  wire                          do_g,           // else f
-    input  wire [3:0]                    stage,          // f or g writes a node of 2**stage LLRs
-    input  wire [3:0]                    read_stage,     // the stage that this pass reads
-    input  wire [7:0]                    chunk,          // which group of LANES
-    input  wire                          top,            // this pass reads the channel
-    input  wire [LANES*CHANNEL_BITS-1:0] channel_low,    // a chunk of the frame's first half
-    input  wire [LANES*CHANNEL_BITS-1:0] channel_high,   // and of its second
+    input  wire                          valid_0,        // a path enters
+    input  wire [PATH_BITS-1:0]          row_0,          // its own, which it writes
+    input  wire                          compute_0,      // else the LLRs that are read pass through
+    input  wire                          do_g_0,         // else f
+    input  wire [3:0]                    stage_0,        // f or g writes a node of 2**stage LLRs
+    input  wire [3:0]                    read_stage_0,   // the stage that this pass reads
+    input  wire [7:0]                    chunk_0,        // which group of LANES
     input  wire [PATH_BITS-1:0]          holder_1,       // the row that has the read stage
-    input  wire                          valid_3,        // a path is at this step
+    input  wire                          top_1,          // this pass reads the channel
+    input  wire [LANES*CHANNEL_BITS-1:0] channel_low,    // at step 2: a chunk of the frame's first half
+    input  wire [LANES*CHANNEL_BITS-1:0] channel_high,   // and of its second
     input  wire [LANES-1:0]              sums_3,         // for g: the left child's codeword
-    input  wire                          valid_4,
-    input  wire [PATH_BITS-1:0]          row_4,          // the path's own, which it writes
     output reg  [LEAF_SIZE*LLR_BITS-1:0] leaf_llrs_4     // the result's first lanes
 );
 
@@ -49,20 +48,31 @@ module tascl_serial_llrs #(
         end
     endfunction
 
-    wire chunked = stage > LANE_STAGE[3:0];
-    wire in_high = |(chunk & (8'd1 << (stage - LANE_STAGE[3:0] - 4'd1)));    // the chunk's top bit
+    wire                 valid_3, compute_3, do_g_3;
+    wire [PATH_BITS-1:0] row_3;
+    wire [3:0]           stage_3;
+    wire [7:0]           chunk_3;
 
-    reg [ADDR_BITS-1:0]  read_address, write_address;
-    reg [LANE_STAGE-1:0] half_is;
-    reg                  from_channel, write_low, write_high;
+    tascl_delay #(.WIDTH(PATH_BITS + 15), .CYCLES(3)) u_step_3 (
+        .clk(clk), .early({valid_0, row_0, compute_0, do_g_0, stage_0, chunk_0}),
+        .late({valid_3, row_3, compute_3, do_g_3, stage_3, chunk_3})
+    );
+
+    wire chunked = stage_3 > LANE_STAGE[3:0];
+    wire in_high = |(chunk_3 & (8'd1 << (stage_3 - LANE_STAGE[3:0] - 4'd1)));    // the chunk's top bit
+
+    reg [ADDR_BITS-1:0]           read_address_1;
+    reg [PATH_BITS+ADDR_BITS-1:0] write_address_4;
+    reg [LANE_STAGE-1:0]          half_4;
+    reg                           top_2, write_low_4, write_high_4;
 
     always @(posedge clk) begin
-        read_address  <= address(read_stage, chunk);
-        write_address <= address(stage, chunk);
-        half_is       <= {{(LANE_STAGE - 1){1'b0}}, 1'b1} << (stage - 4'd1);
-        from_channel  <= top;
-        write_low     <= compute && !(chunked && in_high);
-        write_high    <= compute && !(chunked && !in_high);
+        read_address_1  <= address(read_stage_0, chunk_0);
+        top_2           <= top_1;
+        write_address_4 <= {row_3, address(stage_3, chunk_3)};
+        half_4          <= {{(LANE_STAGE - 1){1'b0}}, 1'b1} << (stage_3 - 4'd1);
+        write_low_4     <= valid_3 && compute_3 && !(chunked && in_high);
+        write_high_4    <= valid_3 && compute_3 && !(chunked && !in_high);
     end
 
     (* no_rw_check *) reg [WORD-1:0] low  [0:(1 << (PATH_BITS + ADDR_BITS))-1];
@@ -77,25 +87,24 @@ module tascl_serial_llrs #(
 
     // A chunk of a node that is wider than the lanes passes unchanged.
     tascl_unpack #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_second_half (
-        .enable(valid_4 && write_high), .half(half_is), .narrow(result_4), .wide(result_4),
-        .result(second_half_4)
+        .enable(write_high_4), .half(half_4), .narrow(result_4), .wide(result_4), .result(second_half_4)
     );
 
     always @(posedge clk) begin
-        low_2  <= low[{holder_1, read_address}];
-        high_2 <= high[{holder_1, read_address}];
-        if (valid_4 && write_low)  low[{row_4, write_address}]  <= result_4;
-        if (valid_4 && write_high) high[{row_4, write_address}] <= second_half_4;
+        low_2  <= low[{holder_1, read_address_1}];
+        high_2 <= high[{holder_1, read_address_1}];
+        if (write_low_4)  low[write_address_4]  <= result_4;
+        if (write_high_4) high[write_address_4] <= second_half_4;
     end
 
     always @(posedge clk) begin
-        if (from_channel) {a_3, b_3} <= {channel_a, channel_b};
-        else              {a_3, b_3} <= {low_2, high_2};
-        result_4 <= compute ? result_3 : a_3;
+        if (top_2) {a_3, b_3} <= {channel_a, channel_b};
+        else       {a_3, b_3} <= {low_2, high_2};
+        result_4 <= compute_3 ? result_3 : a_3;
     end
 
     tascl_pe_array #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_pes (
-        .enable(valid_3), .do_g(do_g), .a(a_3), .b(b_3), .sums(sums_3), .result(result_3)
+        .enable(valid_3), .do_g(do_g_3), .a(a_3), .b(b_3), .sums(sums_3), .result(result_3)
     );
 
     integer b;

@@ -59,7 +59,7 @@ module tascl_decoder #(
     localparam LOADABLE   = LINES != 0 ? 1 : 0;
     localparam BY_COLUMNS = SYSTEMATIC | LOADABLE;
 
-    wire                ahead_compute, unused_beat;
+    wire                ahead_compute, unused_valid;
     wire [7:0]          ahead_chunk;
     wire [3:0]          ahead_stage, ahead_merge_stage, ahead_leaf_stage, stage, leaf_stage;
     wire                first, last, compute, do_g, fused;
@@ -76,8 +76,8 @@ module tascl_decoder #(
     tascl_sequencer #(
         .PROGRAM(PROGRAM), .STEPS(STEPS), .TAG_BITS(TAG_BITS), .LOADABLE(LOADABLE)
     ) u_sequencer (
-        .clk(clk), .rst(rst), .start(start), .start_tag(start_tag), .ahead_beat(unused_beat),
-        .ahead_read(channel_read), .ahead_read_chunk(channel_chunk),
+        .clk(clk), .rst(rst), .start(start), .start_short(1'b0), .start_tag(start_tag), .hold(1'b0),
+        .ahead_valid(unused_valid), .ahead_read(channel_read), .ahead_read_chunk(channel_chunk),
         .ahead_compute(ahead_compute), .ahead_stage(ahead_stage), .ahead_chunk(ahead_chunk),
         .ahead_merge_stage(ahead_merge_stage), .ahead_leaf_stage(ahead_leaf_stage),
         .first(first), .last(last), .tag(tag), .compute(compute), .do_g(do_g), .fused(fused),
@@ -93,11 +93,11 @@ module tascl_decoder #(
     wire [R-1:0]                  syndrome;
 
     // A block RAM's output comes too late in the cycle to pass a list's crossbar at full speed.
-    tascl_delay #(.WIDTH(LANES * CHANNEL_BITS), .REGISTERED(REGISTERED))
+    tascl_delay #(.WIDTH(LANES * CHANNEL_BITS), .CYCLES(REGISTERED))
         u_top_low  (.clk(clk), .early(channel_low),  .late(top_low)),
         u_top_high (.clk(clk), .early(channel_high), .late(top_high));
 
-    tascl_delay #(.WIDTH(1), .REGISTERED(REGISTERED)) u_top (.clk(clk), .early(channel_read), .late(ahead_top));
+    tascl_delay #(.WIDTH(1), .CYCLES(REGISTERED)) u_top (.clk(clk), .early(channel_read), .late(ahead_top));
 
     wire [LIST_SIZE*LEAF_SIZE*LLR_BITS-1:0] leaf_llrs;
     wire [LIST_SIZE*LEAF_SIZE-1:0]          leaf_bits;
@@ -206,8 +206,8 @@ module tascl_decoder #(
         .PATH_BITS(PATH_BITS), .TAG_BITS(TAG_BITS + 1), .LOADABLE(LOADABLE)
     ) u_traceback (
         .clk(clk), .rst(rst), .first(record_first), .last(record_last),
-        .record(record), .record_count(record_count), .record_origin(record_origin),
-        .record_bits(record_bits),
+        .record(record), .recorded(record), .record_row({PATH_BITS{1'b0}}),
+        .record_count(record_count), .record_origin(record_origin), .record_bits(record_bits),
         .trace(checked), .winner(winner), .trace_tag({checked_ok, checked_tag}),
         .last_record(last_record), .piece(piece), .done(done), .word(word), .done_tag({done_ok, done_tag})
     );

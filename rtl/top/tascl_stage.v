@@ -26,6 +26,9 @@ module tascl_stage #(
     parameter        WRITE_LANES  = 4,        // LLRs in a beat
     parameter        TAG_BITS     = 1,        // of a label that travels with a frame
     parameter        DATAPATH     = 0,        // 0: direct; 1: pipelined; 2: serial
+    parameter        OVERLAP      = 0,        // this and the next two: see tascl_serial_decoder
+    parameter        SHORT_LIST   = 0,
+    parameter        SHORT_STEPS  = 0,
 
     parameter [N-1:0] SYSTEMATIC_MASK = 0,   // the K information positions; 0: not systematic
     parameter         COLUMNS         = "tascl_large_columns.hex"  // a systematic CRC's table
@@ -38,6 +41,7 @@ module tascl_stage #(
     input  wire [WRITE_LANES*CHANNEL_BITS-1:0] write_llrs,
 
     input  wire                                start,
+    input  wire                                start_short,   // with `start`, if there is a SHORT_LIST
     input  wire [TAG_BITS-1:0]                 start_tag,
     input  wire [51:0]                         load,        // with LINES; see tascl_sequencer
     input  wire [88:0]                         start_job,   // likewise
@@ -76,15 +80,18 @@ module tascl_stage #(
                 .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE),
                 .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
                 .PROGRAM(PROGRAM), .STEPS(STEPS), .RECORDS(RECORDS), .TAG_BITS(TAG_BITS),
-                .SYSTEMATIC(SYSTEMATIC), .COLUMNS(COLUMNS), .LINES(LINES), .CHECKED(CHECKED)
+                .SYSTEMATIC(SYSTEMATIC), .COLUMNS(COLUMNS), .LINES(LINES), .CHECKED(CHECKED),
+                .OVERLAP(OVERLAP), .SHORT_LIST(SHORT_LIST), .SHORT_STEPS(SHORT_STEPS)
             ) u_decoder (
-                .clk(clk), .rst(rst), .start(start), .start_tag(start_tag),
+                .clk(clk), .rst(rst), .start(start), .start_short(start_short), .start_tag(start_tag),
                 .load(load), .start_job(start_job), .piece(piece),
                 .channel_read(read), .channel_chunk(chunk), .channel_low(low), .channel_high(high),
                 .checked(checked), .checked_ok(checked_ok), .checked_tag(checked_tag),
                 .done(done), .done_ok(done_ok), .done_tag(done_tag), .word(word)
             );
         end else begin : g_parallel
+            wire unused = start_short;
+
             tascl_decoder #(
                 .N(N), .K(K), .CRC_BITS(CRC_BITS), .CRC_POLY(CRC_POLY),
                 .LIST_SIZE(LIST_SIZE), .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE),

@@ -55,7 +55,17 @@ module tascl_top #(
     parameter         LARGE_COLUMNS   = "tascl_large_columns.hex",
 
     parameter        STALL        = 0,   // 1: nothing is dropped; a failure waits for room, and the input too
-    parameter        EARLY_OUTPUT = 0    // 1: a frame leaves, in order, as soon as it is certain
+    parameter        EARLY_OUTPUT = 0,   // 1: a frame leaves, in order, as soon as it is certain
+
+    // A serial large decoder may try a short list first. Its program follows the other in LARGE_PROGRAM.
+    parameter        SHORT_LIST   = 0,   // paths; 0: no such try
+    parameter        SHORT_STEPS  = 0,
+    parameter        SHORT_CYCLES = 0,   // in place of t_l, for a frame that it decodes
+
+    // 1: its passes overlap. The programs' compiler must then say how many cycles each lasts.
+    parameter        OVERLAP   = 0,
+    parameter        LARGE_RUN = LARGE_STEPS * (LARGE_DATAPATH == 2 ? LARGE_LIST + 7 : 1),
+    parameter        SHORT_RUN = SHORT_STEPS * (SHORT_LIST + 7)
 ) (
     input  wire                      clk,
     input  wire                      rst,
@@ -77,11 +87,10 @@ module tascl_top #(
     output reg                       small_failed,   // with small_done: it needs the large decoder
     output wire                      overflow,       // with small_failed: some frame is dropped
     output wire                      large_start,
-    output wire                      large_done      // t_l after large_start, unless dropped
+    output wire                      large_done      // t_l or SHORT_CYCLES after large_start, unless dropped
 );
 
     localparam PAYLOAD_BITS = K - CRC_BITS;
-    localparam LARGE_PASS   = LARGE_DATAPATH == 2 ? LARGE_LIST + 7 : 1;    // cycles an instruction
 
     function automatic power_of_two(input integer value, input integer low, input integer high);
         power_of_two = value >= low && value <= high && (value & (value - 1)) == 0;
@@ -154,7 +163,15 @@ module tascl_top #(
                   || (LARGE_REGISTERED != 0 && (LARGE_REGISTERED != 1 || LARGE_FUSE != 0)))
         begin : g_bad_registered
             tascl_error_SMALL_REGISTERED_and_LARGE_REGISTERED_must_be_0_or_without_fusing_1 u_stop ();
-        end else if (LARGE_CYCLES < LARGE_STEPS * LARGE_PASS) begin : g_bad_large_cycles
+        end else if (OVERLAP != 0 && (OVERLAP != 1 || LARGE_DATAPATH != 2)) begin : g_bad_overlap
+            tascl_error_OVERLAP_must_be_0_or_with_a_serial_LARGE_DATAPATH_1 u_stop ();
+        end else if (SHORT_LIST != 0 && (SHORT_LIST < 2 || SHORT_LIST >= LARGE_LIST || LARGE_DATAPATH != 2))
+        begin : g_bad_short_list
+            tascl_error_SHORT_LIST_must_be_0_or_from_2_to_below_a_serial_LARGE_LIST u_stop ();
+        end else if (SHORT_LIST != 0 ? SHORT_STEPS <= LARGE_RECORDS || SHORT_CYCLES < SHORT_RUN + 5
+                                     : SHORT_STEPS != 0 || SHORT_CYCLES != 0) begin : g_bad_short_cycles
+            tascl_error_SHORT_CYCLES_must_cover_SHORT_STEPS_and_5_more_or_without_SHORT_LIST_both_be_0 u_stop ();
+        end else if (LARGE_CYCLES < SHORT_CYCLES + LARGE_RUN) begin : g_bad_large_cycles
             tascl_error_LARGE_CYCLES_must_cover_LARGE_STEPS u_stop ();
         end else begin : g_core
             // Cycles from a launch to its verdict, and from there until its result is certain.
@@ -249,7 +266,7 @@ module tascl_top #(
             ) u_small (
                 .clk(clk), .rst(rst),
                 .write(write), .write_slot(bank), .write_beat(write_beat), .write_llrs(write_llrs),
-                .start(launch), .start_tag(launch_malformed), .read_slot(!bank),
+                .start(launch), .start_short(1'b0), .start_tag(launch_malformed), .read_slot(!bank),
                 .load(52'd0), .start_job(89'd0), .piece(unused_small_piece),
                 .checked(checked), .checked_ok(passed), .checked_tag(checked_malformed),
                 .done(small_result), .done_ok(unused_small[1]), .done_tag(unused_small[0]),
@@ -258,18 +275,19 @@ module tascl_top #(
 
             wire [SLOT_BITS-1:0]    write_slot, read_slot;
             wire [TAG_BITS-1:0]     judged_tag, start_tag, dropped_tag, large_tag;
-            wire                    large_result, large_ok;
+            wire                    large_passed, retry, large_result, large_ok;
             wire [PAYLOAD_BITS-1:0] large_payload;
-            wire [TAG_BITS+1:0]     unused_large;
+            wire [TAG_BITS:0]       unused_large;
 
             tascl_queue #(
-                .ZETA(ZETA), .DROP_NEW(DROP_NEW), .LARGE_CYCLES(LARGE_CYCLES),
+                .ZETA(ZETA), .DROP_NEW(DROP_NEW), .LARGE_CYCLES(LARGE_CYCLES), .SHORT_CYCLES(SHORT_CYCLES),
                 .STAGING(STAGING), .TAG_BITS(TAG_BITS)
             ) u_queue (
                 .clk(clk), .rst(rst), .loaded(launch), .write_slot(write_slot),
                 .full(full), .depth(unused_depth),
                 .judged(judged), .failed(failed), .judged_tag(judged_tag),
                 .start(large_start), .start_tag(start_tag), .read_slot(read_slot),
+                .passed(large_passed), .retry(retry),
                 .finished(large_done), .overflow(overflow), .dropped_tag(dropped_tag)
             );
 
@@ -280,15 +298,16 @@ module tascl_top #(
                 .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
                 .SLOTS(ZETA + 1 + STAGING), .WRITE_LANES(INPUT_LANES), .TAG_BITS(TAG_BITS),
                 .DATAPATH(LARGE_DATAPATH), .REGISTERED(LARGE_REGISTERED),
+                .OVERLAP(OVERLAP), .SHORT_LIST(SHORT_LIST), .SHORT_STEPS(SHORT_STEPS),
                 .SYSTEMATIC_MASK(SYSTEMATIC_MASK), .COLUMNS(LARGE_COLUMNS)
             ) u_large (
                 .clk(clk), .rst(rst),
                 .write(write), .write_slot(write_slot), .write_beat(write_beat),
                 .write_llrs(write_llrs),
-                .start(large_start), .start_tag(start_tag), .read_slot(read_slot),
-                .load(52'd0), .start_job(89'd0), .piece(unused_large_piece),
-                .checked(unused_large[0]), .checked_ok(unused_large[1]),
-                .checked_tag(unused_large[TAG_BITS+1:2]),
+                .start(large_start || retry), .start_short(large_start), .start_tag(start_tag),
+                .read_slot(read_slot), .load(52'd0), .start_job(89'd0), .piece(unused_large_piece),
+                .checked(unused_large[0]), .checked_ok(large_passed),
+                .checked_tag(unused_large[TAG_BITS:1]),
                 .done(large_result), .done_ok(large_ok), .done_tag(large_tag),
                 .payload(large_payload)
             );

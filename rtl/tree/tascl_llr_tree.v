@@ -78,7 +78,7 @@ module tascl_llr_tree #(
     wire [LANE_STAGE-1:0] late_half;
     wire                  late_compute, late_g, late_low, late_high;
 
-    tascl_delay #(.WIDTH(ADDR_BITS + LANE_STAGE + 4), .REGISTERED(PIPELINED)) u_control (
+    tascl_delay #(.WIDTH(ADDR_BITS + LANE_STAGE + 4), .CYCLES(PIPELINED)) u_control (
         .clk(clk), .early({write_address, write_half, compute, do_g, write_low, write_high}),
         .late({late_address, late_half, late_compute, late_g, late_low, late_high})
     );
@@ -110,11 +110,11 @@ module tascl_llr_tree #(
                 u_low  (.enable(compute), .words(read_low),  .index(source), .word(low)),
                 u_high (.enable(compute), .words(read_high), .index(source), .word(high));
 
-            tascl_delay #(.WIDTH(WORD), .REGISTERED(PIPELINED))
+            tascl_delay #(.WIDTH(WORD), .CYCLES(PIPELINED))
                 u_a (.clk(clk), .early(low),  .late(a)),
                 u_b (.clk(clk), .early(high), .late(b));
 
-            tascl_delay #(.WIDTH(LANES), .REGISTERED(PIPELINED))
+            tascl_delay #(.WIDTH(LANES), .CYCLES(PIPELINED))
                 u_negate (.clk(clk), .early(sums[p*LANES +: LANES]), .late(own_sums));
 
             tascl_llr_path #(

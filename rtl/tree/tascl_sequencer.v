@@ -1,8 +1,8 @@
-// Steps through a decoder's program, one instruction every PASS cycles. The program is the only
-// thing that knows the code: it is a memory, loaded from PROGRAM, which `tascl.program` writes.
+// Steps through a decoder's program, an instruction a cycle unless `hold` keeps one. The program is the
+// only thing that knows the code: it is a memory, loaded from PROGRAM, which `tascl.program` writes.
 //
-// Instruction i is on the ahead_* outputs from i * PASS + 1 cycles after `start`, so that memories
-// can prepare their addresses, and on the other outputs one cycle later. A `start` abandons a
+// The first instruction is on the ahead_* outputs from the cycle after `start`, so that memories can
+// prepare their addresses, and each is on the other outputs one cycle later. A `start` abandons a
 // running program.
 //
 // With LOADABLE the memory holds the programs of many codes, and each frame comes with a job:
@@ -12,19 +12,22 @@
 `default_nettype none
 
 module tascl_sequencer #(
-    parameter PROGRAM  = "tascl_small.hex",  // the file for $readmemh
-    parameter STEPS    = 4,   // instructions in PROGRAM
-    parameter TAG_BITS = 1,   // of a label that travels with a frame
-    parameter PASS     = 1,   // cycles that an instruction lasts
-    parameter LOADABLE = 0    // 1: codes are loaded at run time
+    parameter PROGRAM     = "tascl_small.hex",  // the file for $readmemh
+    parameter STEPS       = 4,   // instructions in PROGRAM
+    parameter SHORT_STEPS = 0,   // and those of a second program, which follows them
+    parameter TAG_BITS    = 1,   // of a label that travels with a frame
+    parameter LOADABLE    = 0    // 1: codes are loaded at run time
 ) (
     input  wire                clk,
     input  wire                rst,
     input  wire                start,
+    input  wire                start_short, // with `start`: run the second program
     input  wire [TAG_BITS-1:0] start_tag,
     input  wire [88:0]         start_job,   // only with LOADABLE
     input  wire [51:0]         load,        // likewise
+    input  wire                hold,        // keep the ahead_* outputs for another cycle
 
+    output reg                 ahead_valid,         // a program runs
     output wire                ahead_read,          // fetch a chunk of the channel's LLRs
     output wire [7:0]          ahead_read_chunk,
     output wire                ahead_compute,
@@ -53,32 +56,29 @@ module tascl_sequencer #(
     output wire [23:0]         seed,          // the frame's job, or 0: what its CRC starts from
     output wire                best_only,     // only the best few paths may pass it
     output wire [15:0]         first_line,    // of its CRC's columns
-    output wire [15:0]         last_record,   // the number of the last leaf that closes
-
-    output reg  [$clog2(PASS+1)-1:0] ahead_beat   // the cycle of the pass, from 0; PASS while idle
+    output wire [15:0]         last_record    // the number of the last leaf that closes
 );
 
-    localparam STEP_BITS = $clog2(STEPS);
-    localparam BEAT_BITS = $clog2(PASS + 1);
-    localparam integer LAST_STEP = STEPS - 1;
-    localparam integer LAST_BEAT = PASS - 1;
+    localparam STEP_BITS = $clog2(STEPS + SHORT_STEPS);
+    localparam integer LAST_STEP  = STEPS - 1;
+    localparam integer LAST_SHORT = LAST_STEP + SHORT_STEPS;
 
     // docs/architecture.md#the-program has the fields.
     localparam WORD = LOADABLE != 0 ? 32 : 38;
 
-    (* no_rw_check *) reg [WORD-1:0] steps [0:STEPS-1];
+    (* no_rw_check *) reg [WORD-1:0] steps [0:LAST_SHORT];
     initial $readmemh(PROGRAM, steps);
 
     reg [STEP_BITS-1:0] ahead_step;
     reg [WORD-1:0]      ahead;
-    reg                 ahead_valid, ahead_first;
+    reg                 ahead_first;
     reg [TAG_BITS-1:0]  ahead_tag;
     reg [1:0]           kind;
 
-    wire [STEP_BITS-1:0] first_step, last_step;
+    wire [STEP_BITS-1:0] first_step;
+    wire                 ahead_last;
 
-    wire                 ahead_last = ahead_step == last_step;
-    wire                 staying    = PASS > 1 && ahead_valid && ahead_beat != LAST_BEAT[BEAT_BITS-1:0];
+    wire                 staying    = ahead_valid && hold;
     wire                 fetch      = start || (ahead_valid && !ahead_last && !staying);
     wire [STEP_BITS-1:0] fetch_step = start ? first_step : ahead_step + 1'b1;
 
@@ -95,8 +95,6 @@ module tascl_sequencer #(
 
     always @(posedge clk) begin
         ahead_valid <= (fetch || staying) && !rst;
-        if (rst || !(fetch || staying)) ahead_beat <= PASS[BEAT_BITS-1:0];
-        else                            ahead_beat <= fetch ? 0 : ahead_beat + 1'b1;
         if (fetch) begin
             ahead_step  <= fetch_step;
             ahead_first <= start;
@@ -129,17 +127,18 @@ module tascl_sequencer #(
                 {job, which_check} <= {ahead_job, ahead[31:30]};
             end
 
-            assign {first_step, last_step}   = {start_job[STEP_BITS-1:0], ending_step};
+            assign {first_step, ahead_last}  = {start_job[STEP_BITS-1:0], ahead_step == ending_step};
             assign {ahead_read_chunk, check} = {ahead_chunk, which_check};
             assign {best_only, seed, last_record, first_line} = job;
         end else begin : g_fixed
-            assign {first_step, last_step}   = {{STEP_BITS{1'b0}}, LAST_STEP[STEP_BITS-1:0]};
+            assign first_step = SHORT_STEPS > 0 && start_short ? STEPS[STEP_BITS-1:0] : 0;
+            assign ahead_last = ahead_step == LAST_STEP[STEP_BITS-1:0] || ahead_step == LAST_SHORT[STEP_BITS-1:0];
             assign {ahead_read_chunk, check} = {ahead[37:30], 2'd0};
             assign {best_only, seed, last_record, first_line} = 0;
         end
     endgenerate
 
-    wire unused = &{load, start_job, LAST_STEP};
+    wire unused = &{load, start_job, start_short, LAST_STEP};
 
 endmodule
 

@@ -14,58 +14,64 @@ module tascl_traceback #(
     parameter RECORDS   = 4,    // leaves that close: a traceback step each
     parameter LOADABLE  = 0,    // 1: that is only the most
     parameter PATH_BITS = 1,    // of a row's number: at least 1
-    parameter TAG_BITS  = 1     // of a label that travels with a frame
+    parameter TAG_BITS  = 1,    // of a label that travels with a frame
+    parameter PATHS     = LIST_SIZE   // that are recorded at once: all, or one
 ) (
-    input  wire                           clk,
-    input  wire                           rst,
-    input  wire                           first,           // a frame starts
-    input  wire [15:0]                    last_record,     // with `first`, if LOADABLE: its records - 1
-    input  wire                           last,            // with the frame's last record
-    input  wire                           record,          // the record_* hold a closed leaf
-    input  wire [$clog2(LEAF_SIZE):0]     record_count,    // its information bits
-    input  wire [LIST_SIZE*PATH_BITS-1:0] record_origin,   // each path's row when it opened
-    input  wire [LIST_SIZE*LEAF_SIZE-1:0] record_bits,     // the latest on top, 0 below the count
+    input  wire                       clk,
+    input  wire                       rst,
+    input  wire                       first,           // a frame starts
+    input  wire [15:0]                last_record,     // with `first`, if LOADABLE: its records - 1
+    input  wire                       last,            // with the frame's last record, or after it
+    input  wire                       record,          // the record_* hold paths of a closed leaf
+    input  wire                       recorded,        // with the last of them
+    input  wire [PATH_BITS-1:0]       record_row,      // of the first; 0 where all come at once
+    input  wire [$clog2(LEAF_SIZE):0] record_count,    // the leaf's information bits
+    input  wire [PATHS*PATH_BITS-1:0] record_origin,   // each path's row when it opened
+    input  wire [PATHS*LEAF_SIZE-1:0] record_bits,     // the latest on top, 0 below the count
 
-    input  wire                           trace,    // start on the frame that has ended
-    input  wire [PATH_BITS-1:0]           winner,   // with `trace`: the row to follow
-    input  wire [TAG_BITS-1:0]            trace_tag,
+    input  wire                       trace,    // start on the frame that has ended
+    input  wire [PATH_BITS-1:0]       winner,   // with `trace`: the row to follow
+    input  wire [TAG_BITS-1:0]        trace_tag,
     output wire [LEAF_SIZE+$clog2(LEAF_SIZE)+1:0] piece,
-    output reg                            done,
-    output reg  [K-1:0]                   word,
-    output reg  [TAG_BITS-1:0]            done_tag
+    output reg                        done,
+    output reg  [K-1:0]               word,
+    output reg  [TAG_BITS-1:0]        done_tag
 );
 
     localparam PLACE_BITS = $clog2(LEAF_SIZE);
     localparam STEP_BITS  = RECORDS > 1 ? $clog2(RECORDS) : 1;
-    localparam ENTRY      = PLACE_BITS + 1 + LIST_SIZE * (PATH_BITS + LEAF_SIZE);
+    localparam ROW_BITS   = PATHS < LIST_SIZE ? PATH_BITS : 0;    // of an address
     localparam END_BITS   = $clog2(K + 2 * LEAF_SIZE + 1);
     localparam GROUPS     = (K + LEAF_SIZE - 1) / LEAF_SIZE;
     localparam integer LAST_RECORD = RECORDS - 1;
 
-    reg [ENTRY-1:0] records [0:(2 << STEP_BITS)-1];
+    // Paths that come one by one get a word each, so that following one takes an address and no multiplexer.
+    (* no_rw_check *) reg [PATHS*(PATH_BITS+LEAF_SIZE)-1:0] records [0:(2 << (STEP_BITS + ROW_BITS))-1];
+    (* no_rw_check *) reg [PLACE_BITS:0]                    counts  [0:(2 << STEP_BITS)-1];
 
     reg                 write_bank;
     reg [STEP_BITS-1:0] write_step;
 
+    wire [STEP_BITS+PATH_BITS:0] write_place = {write_bank, write_step, record_row};
+
     always @(posedge clk) begin
-        if (record) records[{write_bank, write_step}] <= {record_count, record_origin, record_bits};
-        if (first)       write_step <= 0;
-        else if (record) write_step <= write_step + 1'b1;
+        if (record) begin
+            records[write_place[PATH_BITS + STEP_BITS -: 1 + STEP_BITS + ROW_BITS]] <= {record_origin, record_bits};
+            counts[{write_bank, write_step}] <= record_count;
+        end
+        if (first)         write_step <= 0;
+        else if (recorded) write_step <= write_step + 1'b1;
         if (rst)       write_bank <= 1'b0;
         else if (last) write_bank <= !write_bank;
     end
 
-    reg                           tracing, bank;
-    reg [STEP_BITS-1:0]           step;
-    reg [PATH_BITS-1:0]           path;
-    reg [END_BITS-1:0]            end_at;    // the bits below this are still to come
-    reg [ENTRY-1:0]               entry;
-
-    wire [PLACE_BITS:0]            count;
-    wire [LIST_SIZE*PATH_BITS-1:0] origins;
-    wire [LIST_SIZE*LEAF_SIZE-1:0] bits;
-
-    assign {count, origins, bits} = entry;
+    reg                       tracing, bank;
+    reg [STEP_BITS-1:0]       step;
+    reg [PATH_BITS-1:0]       path;
+    reg [END_BITS-1:0]        end_at;    // the bits below this are still to come
+    reg [PLACE_BITS:0]        count;
+    reg [PATHS*PATH_BITS-1:0] origins;
+    reg [PATHS*LEAF_SIZE-1:0] bits;
 
     reg [STEP_BITS-1:0] promised, ended;    // `last_record` of the frames being recorded and traced
 
@@ -75,14 +81,18 @@ module tascl_traceback #(
     end
 
     wire [STEP_BITS-1:0] last_step = LOADABLE != 0 ? ended : LAST_RECORD[STEP_BITS-1:0];
-    wire [LEAF_SIZE-1:0] chosen    = bits[path*LEAF_SIZE +: LEAF_SIZE];
-    wire                 unused    = &last_record;
+    wire [PATH_BITS-1:0] lane      = PATHS > 1 ? path : 0;
+    wire [LEAF_SIZE-1:0] chosen    = bits[lane*LEAF_SIZE +: LEAF_SIZE];
 
     assign piece = {tracing, count, chosen};
 
     wire                 read      = trace || (tracing && step != 0);
     wire                 read_bank = trace ? !write_bank : bank;
     wire [STEP_BITS-1:0] read_step = trace ? last_step : step - 1'b1;
+    wire [PATH_BITS-1:0] read_row  = trace ? winner : origins[lane*PATH_BITS +: PATH_BITS];
+
+    wire [STEP_BITS+PATH_BITS:0] read_place = {read_bank, read_step, read_row};
+    wire                         unused     = &{last_record, write_place, read_place};
 
     // Lay a record's bits just below `below`, and over all that is lower: later steps replace that.
     function automatic [K-1:0] place(input [K-1:0] old, input [LEAF_SIZE-1:0] leaf,
@@ -105,17 +115,15 @@ module tascl_traceback #(
         tracing <= read && !rst;
         done    <= tracing && step == 0 && !rst;
         if (read) begin
-            entry <= records[{read_bank, read_step}];
-            bank  <= read_bank;
-            step  <= read_step;
+            {origins, bits}    <= records[read_place[PATH_BITS + STEP_BITS -: 1 + STEP_BITS + ROW_BITS]];
+            count              <= counts[{read_bank, read_step}];
+            {bank, step, path} <= read_place;
         end
         if (tracing) begin
             word   <= place(word, chosen, end_at);
-            path   <= origins[path*PATH_BITS +: PATH_BITS];
             end_at <= end_at - {{(END_BITS - PLACE_BITS - 1){1'b0}}, count};
         end
         if (trace) begin
-            path     <= winner;
             end_at   <= K[END_BITS-1:0];
             done_tag <= trace_tag;
         end

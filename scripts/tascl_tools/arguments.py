@@ -80,7 +80,7 @@ def _configuration(add: Add) -> None:
     add(
         "--config",
         metavar="NAME|FILE.toml",
-        help="paper (default), fast, small, ecp5, ecp5_32, nr (default with --code), or a file",
+        help="paper (default), fast, small, ecp5, ecp5_32, ecp5_fast, nr (with --code), or a file",
     )
     add(
         "--code",
@@ -102,6 +102,7 @@ def _configuration(add: Add) -> None:
     )
     add("--list-small", type=int, metavar="L", help="list size of the first stage, 1 to 32")
     add("--list-large", type=int, metavar="L", help="list size of the second stage, 1 to 32")
+    add("--list-short", type=int, metavar="L", help="that a serial second stage tries first; or 0")
     add("--beta", help="t_l / t_s, such as 3, 2.5 or 5/2; auto: as the decoders come")
     add("--zeta", type=int, help="frames that the LLR buffer holds, 0 to 64")
     add("--policy", help="drop-running, drop-new or stall")
@@ -199,6 +200,7 @@ def _markov(add: Add) -> None:
     """predict how often the LLR buffer overflows, or what its stalls cost"""
     add("--eps", type=float, required=True, help="the small decoder's failure rate")
     add("--eps-large", type=float, metavar="EPS", help="the large one's, for the BLER bounds")
+    add("--eps-short", type=float, metavar="EPS", help="a short list's, among the frames it gets")
     add("--matrix", action="store_true", help="show the transition matrix too")
     _common(add, "json")
 
@@ -246,7 +248,7 @@ def _synth(add: Add) -> None:
     """count a core's resources, or place and route it"""
     add(
         "--target",
-        help="xilinx (7-series) or ecp5; by default xilinx, and both for ecp5, ecp5_32 and nr",
+        help="xilinx (7-series) or ecp5; by default xilinx, and both for ecp5* and nr",
     )
     add("--simulate", type=_count, metavar="FRAMES", help="check the 7-series netlist on so many")
     add("--estimate", action="store_true", help="estimate the clock of the 7-series netlist")

@@ -13,7 +13,7 @@ from .console import note
 
 _OVERRIDES = (
     *("n", "k", "crc", "systematic", "codes", "rnti"),
-    *("list_small", "list_large", "beta", "zeta", "policy"),
+    *("list_small", "list_large", "list_short", "beta", "zeta", "policy"),
 )
 _MAX_LEVELS = 1000
 

@@ -14,7 +14,8 @@ import pytest
 
 from tascl.core import rtl
 from tascl.files.config_file import from_settings, to_toml
-from tascl_tb.cases.catalogue import MINI, TABLE
+from tascl_tb.cases.catalogue import MINI
+from tascl_tb.cases.tables import TABLE
 from tascl_tools.cli import main
 
 ROOT = Path(__file__).resolve().parents[2]

@@ -10,7 +10,8 @@ from tascl.core.config import NAMED
 from tascl.core.timing import Timing
 from tascl.core.traffic import Traffic
 from tascl.core.two_stage import attempt, recovered
-from tascl_tb.cases.catalogue import LONG_TABLE
+from tascl_tb.cases.catalogue import SHORT
+from tascl_tb.cases.tables import LONG_TABLE
 from tascl_tools.campaign import shard
 
 NR = NAMED["nr"].replace(list_large=2, beta=3, zeta=1)
@@ -52,6 +53,16 @@ def test_stalls_add_up_to_those_of_one_run(seed):
     tally = total(shard.Point(traffic), 600, 200)
     assert (tally.stalls, tally.stall_cycles) == (len(waits), sum(waits.values()))
     assert 0 < tally.stalls < tally.small_failures == failed.sum()
+
+
+@pytest.mark.parametrize("ebn0", [1, 2.5])
+@pytest.mark.parametrize("policy", ["drop-running", "stall"])
+def test_shards_with_a_short_list_add_up_to_one_run(policy, ebn0, seed):
+    point = shard.Point(Traffic(SHORT.replace(policy=policy), ebn0, seed))
+    whole, parts = (total(point, 3000, step) for step in (3000, 250))
+    for name in ("block_errors", "overflows", "stall_cycles", "tries", "retries"):
+        assert getattr(parts, name) == getattr(whole, name), name
+    assert whole.overflows + whole.stalls > 0 < whole.retries < whole.tries
 
 
 @pytest.mark.parametrize("decoder", ["ta", "adaptive"])

@@ -11,7 +11,8 @@ import pytest
 
 from tascl.core import rtl
 from tascl.errors import ToolError
-from tascl_tb.cases.catalogue import MINI, TABLE
+from tascl_tb.cases.catalogue import MINI
+from tascl_tb.cases.tables import TABLE
 from tascl_tools.synthesis import tools
 from tascl_tools.synthesis.ecp5 import Route, read_route
 from tascl_tools.synthesis.netlist import Usage, measure

@@ -39,6 +39,14 @@ class Observation:
     large_done: int | None
     second: Block | None = None
     entry: Config | None = None  # a table core with only the frame's code, if that was loaded
+    large_end: int | None = None  # `large_done`, or the start that cut it off
+
+    def retried(self, short_cycles: int) -> bool | None:
+        """Whether the short list failed it. None unless it had all the time of such a list."""
+        if not short_cycles or self.large_start is None or self.large_end is None:
+            return None
+        verdict = self.large_start + short_cycles
+        return self.large_done != verdict if self.large_end >= verdict else None
 
     @property
     def blocks(self) -> list[Block]:
@@ -97,8 +105,9 @@ class Collector:
         sent, dropped = self._inputs.popleft(), bool(received.status & _DROPPED)
         entry = self._table[sent.label.code] if self._table else None
         first = self._block(dropped)
+        end = first.large_done or next(iter(self._pulses["large_start"]), None)
         second = self._block(dropped) if entry and entry.code.blocks > 1 else None
-        return Observation(self.frames_out, sent, received, *first, second, entry)
+        return Observation(self.frames_out, sent, received, *first, second, entry, end)
 
     def _block(self, frame_dropped: bool) -> Block:
         verdict = self._next("small_done")

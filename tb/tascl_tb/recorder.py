@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 from pyuvm import uvm_component
 
+from tascl.core.timing import Timing
 from tascl.core.two_stage import Status
 
 from .agents import Context
@@ -46,6 +47,8 @@ class Totals:
     blocks: int = 0
     first_verdict: int | None = None
     last_verdict: int | None = None
+    tries: int = 0  # of a short list, that ran to their verdict
+    retries: int = 0  # those that it failed
 
     @classmethod
     def of_parts(cls, parts: Sequence["Totals"]) -> "Totals":
@@ -73,7 +76,7 @@ class Recorder(uvm_component):
         self._events.writerow(_COLUMNS + _TABLE_COLUMNS * self._has_table)
         self._payloads: deque[tuple[bytes, bytes, bool]] = deque()
         self._last_verdict: tuple[int, Totals] | None = None
-        self._frames = 0
+        self._frames, self._short_cycles = 0, Timing.of(Context.of(self).config).short_cycles
 
     @property
     def totals(self) -> Totals:
@@ -130,6 +133,10 @@ class Recorder(uvm_component):
             totals.overflow_errors = (totals.overflow_errors or 0) + (wrong and dropped)
             totals.burst_frames += in_burst
             totals.burst_failures += in_burst and seen.small_failed
+
+        if (retried := seen.retried(self._short_cycles)) is not None:
+            totals.tries += 1
+            totals.retries += retried
 
         label = (received.label.code, received.label.id, code) * self._has_table
         for verdict, failed, overflow, *large in seen.blocks:

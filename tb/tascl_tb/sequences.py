@@ -76,7 +76,7 @@ def _paced(
 def probe(config: Config, scenario: Scenario, entry: int | None = None) -> list[FrameItem]:
     """A failing frame and a clean one, as fast as they go in: they show t_l and t_s at the pins."""
     source, label = Source(config, scenario), None if entry is None else Label(entry, config.rnti)
-    return [FrameItem(replace(make(), label=label)) for make in (source.failing, source.clean)]
+    return [FrameItem(replace(make(), label=label)) for make in (source.hard, source.clean)]
 
 
 def fragment(config: Config, scenario: Scenario) -> list[FrameItem]:

@@ -15,6 +15,7 @@ from tascl.core.config import Config
 from tascl.core.traffic import BLOCK, Traffic
 from tascl.core.two_stage import erased, recovered
 from tascl.decoders import fixed_fast
+from tascl.decoders.tree import DecoderSpec
 
 from .bus import Label
 from .scenario import Scenario
@@ -96,13 +97,20 @@ class Source:
 
     def failing(self) -> Stimulus:
         """A frame that the small decoder fails, from a channel that worsens until it does."""
+        return self._failed_by(self._config.small)
+
+    def hard(self) -> Stimulus:
+        """One that a short list fails too."""
+        return self._failed_by(self._config.small, self._config.short or self._config.small)
+
+    def _failed_by(self, *specs: DecoderSpec) -> Stimulus:
         config = self._config
         for ebn0_db in np.linspace(self._ebn0_db, -10, 200):
             frame = self._transmit(float(ebn0_db))
             if erased(config, recovered(config, frame.llrs[np.newaxis])).any():
                 frame.llrs[frame.llrs == 0] = 1  # an erased frame would not count as failed
             blocks = recovered(config, frame.llrs[np.newaxis])
-            if not fixed_fast.decode(config.small, blocks).crc_ok.all():
+            if not any(fixed_fast.decode(spec, blocks).crc_ok.all() for spec in specs):
                 return frame
         raise RuntimeError("no frame fails this configuration's CRC")
 

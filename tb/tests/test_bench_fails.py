@@ -9,7 +9,8 @@ import pytest
 
 from tascl.core import rtl
 from tascl.errors import InputError
-from tascl_tb.cases.catalogue import CASES, MINI, SERIAL, TABLE
+from tascl_tb.cases.catalogue import CASES, MINI, SERIAL, SHORT
+from tascl_tb.cases.tables import TABLE
 from tascl_tb.scenario import Scenario
 from tascl_tb.sim import toolchain
 from tascl_tb.sim.build import BuildError, Design, build, lint
@@ -138,6 +139,22 @@ def test_a_serial_decoder_needs_its_cycles_and_a_list(name):
     design = Design.of(SERIAL)
     short = {"LARGE_CYCLES": design.parameters["LARGE_CYCLES"] - 1}
     change = short if name in short else {"LARGE_LIST": 1}
+    with pytest.raises(BuildError, match=f"tascl_error_{name}_"):
+        build(replace(design, parameters=design.parameters | change), "icarus")
+
+
+@pytest.mark.parametrize(
+    ("change", "name"),
+    [
+        ({"OVERLAP": 2}, "OVERLAP"),
+        ({"SHORT_LIST": 7}, "SHORT_LIST"),
+        ({"SHORT_LIST": 0}, "SHORT_CYCLES"),
+        ({"SHORT_RUN": 500, "SHORT_CYCLES": 504}, "SHORT_CYCLES"),
+        ({"LARGE_RUN": 500, "SHORT_CYCLES": 900, "LARGE_CYCLES": 1399}, "LARGE_CYCLES"),
+    ],
+)
+def test_a_short_list_needs_its_cycles_and_a_longer_one(change, name):
+    design = Design.of(SHORT)
     with pytest.raises(BuildError, match=f"tascl_error_{name}_"):
         build(replace(design, parameters=design.parameters | change), "icarus")
 

@@ -30,7 +30,7 @@ QUICK = {
         *("n64_systematic", "n64_systematic_serial", "n32_widest", "axi_client"),
         *("block_pe", "block_sorter_3", "block_scl_no_crc", "block_reorder"),
         *("block_buffer_drop-running", "block_registers_stall", "table_everything"),
-        "stall_early_systematic",
+        *("stall_early_systematic", "short_list"),
     },
 }
 
@@ -110,6 +110,9 @@ HAPPENED = {
     },
     "paper": lambda t, e, _: (
         t["frame_period"] <= 128 and t["large_cycles"] == 3 * t["frame_period"]
+    ),
+    "short_list": lambda t, e, _: (
+        len(e) < 1000 or (0 < t["retries"] < t["tries"] and t["overflows"])
     ),
     "stall_steady": _stalls_as_the_chain,
     "early_steady": lambda t, e, timing: t["latency_min"] < timing.latency // 2,

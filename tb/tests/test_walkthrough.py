@@ -204,9 +204,9 @@ def draw_fork(trace):
 
 def draw_passes(trace):
     """Leaf E's pass, and the next one until both rows have closed the leaf."""
-    length, opening = trace.program.pass_cycles, trace.span("E")[0]
+    length, opening = trace.program.lengths[0], trace.span("E")[0]
     tell = (
-        lambda at: f"parent {trace.number('parent_0', at)}",
+        lambda at: f"parent {trace.entering(at)[1]}",
         lambda at: (
             f"{('keep', 'flip')[trace.number('flipped_1', at)]}; "
             f"holder {trace.number('llr_holder_1', at)}"
@@ -214,17 +214,20 @@ def draw_passes(trace):
         lambda at: f"close `{trace.bits('bits_2', at, 1)[0][:4]}`",
         lambda at: "g",
         lambda at: f"scan {joined(trace.llrs('leaf_llrs_4', at, LEAVES['E'].stage, 1)[0])}",
-        lambda at: f"keep {trace.number('keep_5', at)}, flip {trace.number('flip_5', at)}",
+        lambda at: "price",
+        lambda at: f"keep {trace.number('keep_6', at)}, flip {trace.number('flip_6', at)}",
         lambda at: "insert both",
     )
     rows = []
     for at in range(opening * length, (opening + 1) * length + len(ROWS) + 2):
         cells = [""] * len(ROWS)
-        for step in np.flatnonzero(np.array(list(trace.bits("valid", at, 1)[0])) == "1"):
-            cells[at % length - step] = f"{step}: {tell[step](at)}"
-        if at % length == length - 1:
-            picks = trace.numbers("survivors", at)
-            cells = [f"7: gets {('keep', 'flip')[pick >> 1]} {pick & 1}" for pick in picks]
+        for step, told in enumerate(tell):
+            if path := trace.entering(at - step):
+                cells[path[0]] = f"{step}: {told(at)}"
+        if at == (opening + 1) * length:
+            for row, pick in enumerate(trace.numbers("survivors", at)):
+                got = f"gets {('keep', 'flip')[pick >> 1]} {pick & 1}"
+                cells[row] = f"{got}; {cells[row]}".removesuffix("; ")
         rows.append((at, "" if at % length else instruction(trace, at // length), *cells))
     return table(("Cycle", "Instruction", "Row 0", "Row 1"), rows)
 
@@ -288,13 +291,13 @@ def test_each_leaf_is_the_plain_models(variant, traces, model):
 def test_each_serial_leaf_is_the_plain_models(traces, model):
     trace = traces["serial"]
     for letter, (llrs, bits, _, origins) in model.items():
-        opening, ending = (step * trace.program.pass_cycles for step in trace.span(letter))
+        opening, ending = (step * trace.program.lengths[0] for step in trace.span(letter))
         for row, expected in enumerate(llrs):
             assert trace.llrs("leaf_llrs_4", opening + row + 4, LEAVES[letter].stage, 1) == [
                 expected
             ]
         for row, word in enumerate(bits if LEAVES[letter].forks else []):
-            assert trace.number("parent_0", ending + row) == origins[row]
+            assert trace.entering(ending + row) == (row, origins[row])
             assert trace.bits("bits_2", ending + row + 2, 1)[0].startswith(joined(word, ""))
 
 

@@ -34,7 +34,7 @@ PROBES = {
         g_list.u_pointers.rows u_select.remainders u_traceback.path
         u_llrs.g_path[0].u_path.result u_llrs.g_path[1].u_path.result""",
     "g_serial": """
-        first valid parent_0 flipped_1 llr_holder_1 bits_2 leaf_llrs_4 keep_5 flip_5 survivors""",
+        first_0 path_0 u_leaf.flipped_1 llr_holder_1 bits_2 leaf_llrs_4 keep_6 flip_6 survivors""",
 }
 BENCH = """
 module bench;
@@ -86,7 +86,7 @@ class Trace:
             name = probe.rpartition(".")[2]  # those of one name make a bus, row 0 lowest
             lower = self.signals.get(name, [""] * len(values))
             self.signals[name] = [high + low for high, low in zip(values, lower, strict=True)]
-        self.zero = self.signals["first"].index("1")
+        self.zero = self.signals[PROBES[block].split()[0]].index("1")
 
     def bits(self, name, cycle, parts=None):
         """A bus cut into equal parts, by default one for each row. Each has its bit 0 first."""
@@ -108,6 +108,11 @@ class Trace:
             planes = "".join(part[at : at + lanes] for at in range(0, len(part), SPEC.lanes))
             found.append(from_planes(int(planes[::-1], 2), lanes, SPEC.llr_bits).tolist())
         return found
+
+    def entering(self, cycle):
+        """Of the serial pipeline: the path's row and its parent, if there is one in this cycle."""
+        row, parent, _, valid = self.bits("path_0", cycle, 4)
+        return (int(row), int(parent)) if valid == "1" else None
 
     def pulses(self, name):
         return [at - self.zero for at, value in enumerate(self.signals[name]) if value == "1"]

@@ -1,7 +1,7 @@
 """The backlog recursion, on which the timeline, the Markov chain and the RTL's queue all rest."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -32,11 +32,16 @@ def parse_beta(value: object) -> Fraction:
 
 @dataclass(frozen=True)
 class Backlog:
-    """The backlog is the time that the large decoder needs to clear its work, in any one unit."""
+    """The backlog is the time that the large decoder needs to clear its work, in any one unit.
+
+    With a short list, a frame counts for all of `large_cycles` until it has had `short_cycles`. If
+    it is easy, which means that the short list has decoded it, the rest is then taken off.
+    """
 
     large_cycles: int
     zeta: int
     policy: str
+    short_cycles: int = 0
 
     @property
     def capacity(self) -> int:
@@ -59,25 +64,50 @@ class Backlog:
         excess = max(backlog - elapsed, 0) + self.large_cycles - self.capacity
         return max(excess, 0) if self.policy == "stall" else 0
 
-    def waits(self, failures: Iterable[int], frame_period: int) -> Iterator[tuple[int, int]]:
-        """As `run`, for a source that always has a frame. Yields each that waits, and how long."""
-        backlog, last = 0, 0
-        for frame in failures:
-            elapsed, last = (frame - last) * frame_period, frame
-            if wait := self.wait(backlog, elapsed):
-                yield frame, wait
-            backlog, _ = self.step(backlog, elapsed, True)
+    def saving(self, backlog: int, elapsed: int) -> int:
+        """What comes off within `elapsed` if the running frame is easy."""
+        rest = self.large_cycles - self.short_cycles
+        until_verdict = (backlog - 1) % self.large_cycles + 1 - rest
+        return rest if backlog and 0 < until_verdict <= elapsed else 0
 
-    def run(self, failures: Iterable[int], frame_period: int) -> Iterator[tuple[int, int]]:
-        """From idle, at the constant rate, given the numbers of the frames that fail.
+    def waits(
+        self, failures: Iterable[int], frame_period: int, easy: Container[int] = ()
+    ) -> Iterator[tuple[int, int]]:
+        """As `run`, for a source that always has a frame. Yields each that waits, and how long."""
+        if self.policy == "stall":
+            yield from (
+                (frame, wait) for frame, wait, _ in self._full(failures, frame_period, easy)
+            )
+
+    def run(
+        self, failures: Iterable[int], frame_period: int, easy: Container[int] = ()
+    ) -> Iterator[tuple[int, int]]:
+        """From idle, at the constant rate, given the numbers of the frames that fail or are easy.
 
         Yields the frame that overflowed and the frame that was dropped, for each overflow.
         """
-        backlog, last, waiting = 0, 0, deque[int](maxlen=self.zeta + 1)
-        for frame in failures if self.policy in DROPPING else ():
-            backlog, overflow = self.step(backlog, (frame - last) * frame_period, True)
-            last, drop_new = frame, overflow and self.policy == "drop-new"
-            if overflow:
-                yield frame, frame if drop_new else waiting[0]
-            if not drop_new:
-                waiting.append(frame)
+        if self.policy in DROPPING:
+            for frame, _, running in self._full(failures, frame_period, easy):
+                yield frame, frame if self.policy == "drop-new" else running
+
+    def _full(
+        self, failures: Iterable[int], frame_period: int, easy: Container[int]
+    ) -> Iterator[tuple[int, int, int]]:
+        """Each failure that finds no room, the time until there would be, and the running frame."""
+        owed, spent, last = deque[int](), 0, 0
+
+        def cycles(frame: int) -> int:
+            return self.short_cycles if frame in easy else self.large_cycles
+
+        for frame in failures:
+            spent, last = spent + (frame - last) * frame_period, frame
+            while owed and spent >= cycles(owed[0]):
+                spent -= cycles(owed.popleft())
+            if len(owed) > self.zeta:
+                yield frame, cycles(owed[0]) - spent, owed[0]
+                if self.policy == "drop-new":
+                    continue
+                owed.popleft()
+                spent = 0
+            spent *= bool(owed)
+            owed.append(frame)

@@ -2,19 +2,20 @@
 
 The paper takes the small decoder's failures to be independent. On a two-state channel they are
 not, and the chain is extended: its state is then the backlog and the channel's state together.
+With a short list the state is the same, and a second coin is tossed whenever a try of it ends.
 """
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from math import ceil, floor
+from math import ceil, floor, lcm
 from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Flags, Floats, Integers
 from ..channel.bursts import Bursts
-from ..errors import check_choice, check_integer, check_number
+from ..errors import InputError, check_choice, check_integer, check_number
 from .backlog import DROPPING, MAX_ZETA, POLICIES, Backlog, parse_beta
 
 MAX_STATES = 200_000
@@ -43,7 +44,7 @@ class Moves(NamedTuple):
 
 @dataclass(frozen=True)
 class Chain:
-    """A state is the backlog after a frame, in units of gcd(t_s, t_l).
+    """A state is the backlog after a frame, in units of the greatest common divisor of the times.
 
     For an integer β the unit is t_s, and this is the paper's chain. Its moves are always exact. Its
     long-run figures are those of the worse of its `bounds`.
@@ -52,12 +53,15 @@ class Chain:
     beta: Fraction
     zeta: int
     policy: str = "drop-running"
+    short: Fraction = Fraction(0)  # the part of β that a short list has; at least 1, if any
+    retry: float = 1.0  # the chance that it fails a frame which the small decoder failed
 
     def __post_init__(self) -> None:
         if not (isinstance(self.beta, Fraction) and self.beta > 0):
             object.__setattr__(self, "beta", parse_beta(self.beta))
         check_integer("zeta", self.zeta, 0, MAX_ZETA)
         check_choice("policy", self.policy, POLICIES)
+        check_number("the short list's failure rate", self.retry, 0, 1)
 
     def bounds(self, eps: Failures) -> tuple["Chain", "Chain"]:
         """Itself twice, or if it is too large to solve, chains of simple βs just below and above.
@@ -67,12 +71,14 @@ class Chain:
         phases = len(_phases(eps)[0])
 
         def fits(beta: Fraction, share: int) -> bool:
-            states = replace(self, beta=beta).states * share
-            band = phases**2 * (beta.numerator + beta.denominator)
+            chain = replace(self, beta=beta)
+            states, band = chain.states * share, phases**2 * sum(chain._reach)
             return states <= MAX_STATES and states * band <= MAX_BAND_ENTRIES
 
         if fits(self.beta, 1):
             return self, self
+        if self.short:
+            raise InputError(f"with a short list the chain needs a simpler beta than {self.beta}")
         low, high = (
             Fraction(whole(self.beta)) if self.beta > 1 else Fraction(1, whole(1 / self.beta))
             for whole in ((floor, ceil) if self.beta > 1 else (ceil, floor))
@@ -86,28 +92,60 @@ class Chain:
 
     @property
     def states(self) -> int:
-        return (self.zeta + 1) * self.beta.numerator + 1
+        return self._backlog.capacity + 1
+
+    @property
+    def period(self) -> int:
+        """t_s, in the states' unit."""
+        return lcm(self.beta.denominator, self.short.denominator)
 
     @property
     def _backlog(self) -> Backlog:
-        return Backlog(self.beta.numerator, self.zeta, self.policy)
+        large, short = (int(time * self.period) for time in (self.beta, self.short))
+        return Backlog(large, self.zeta, self.policy, short)
+
+    @property
+    def _reach(self) -> tuple[int, int]:
+        """The longest move up, and down."""
+        backlog = self._backlog
+        saving = backlog.large_cycles - backlog.short_cycles if self.short else 0
+        return backlog.large_cycles, self.period + saving
+
+    @cached_property
+    def eased(self) -> Integers:
+        """The state to move from instead, if the short list decodes the running frame."""
+        backlog, period = self._backlog, self.period
+        return np.array([each - backlog.saving(each, period) for each in range(self.states)])
 
     @cached_property
     def moves(self) -> Moves:
-        backlog, period, states = self._backlog, self.beta.denominator, range(self.states)
+        backlog, period, states = self._backlog, self.period, range(self.states)
         on_pass, on_failure = (
             np.fromiter((backlog.step(each, period, failed) for each in states), (np.int64, 2))
             for failed in (False, True)
         )
         return Moves(on_pass[:, 0], on_failure[:, 0], on_failure[:, 1] == 1)
 
-    def forgets(self, failed: Flags) -> bool:
-        """Whether these verdicts lead to the same state from every state."""
+    def forgets(self, failed: Flags, easy: Flags | None = None) -> bool:
+        """Whether these verdicts, and the short list's, lead to the same state from every state."""
+        if self.short and easy is not None:
+            return self._forgets_tries(failed, easy[failed])
         # Only drop-new lets a smaller backlog overtake a larger one.
         state = np.arange(0, self.states, 1 if self.policy == "drop-new" else self.states - 1)
         for verdict in failed:
             state = (self.moves.on_failure if verdict else self.moves.on_pass)[state]
         return bool((state == state[0]).all())
+
+    def _forgets_tries(self, failed: Flags, easy: Flags) -> bool:
+        """The queue has the latest failures. One from before these may be of either kind."""
+        state, seen, large = np.arange(self.states), 0, self._backlog.large_cycles
+        may_be_easy, may_be_hard = np.append(True, easy), np.append(True, ~easy)
+        for verdict in failed:
+            running = np.maximum(seen - (np.maximum(state, 1) - 1) // large, 0)  # counted from 1
+            state = np.append(self.eased[state[may_be_easy[running]]], state[may_be_hard[running]])
+            state = np.unique((self.moves.on_failure if verdict else self.moves.on_pass)[state])
+            seen += verdict
+        return len(state) == 1 and state[0] <= seen * large
 
     def matrix(self, eps: float) -> Floats:
         """The dense transition matrix, for a small decoder that fails with probability `eps`."""
@@ -126,25 +164,30 @@ class Chain:
     def throughput(self, eps: Failures) -> float:
         """The share of the full rate that a source gets which always has a frame."""
         _, solved = self.bounds(eps)
-        period, backlog = solved.beta.denominator, solved._backlog
-        waits = [backlog.wait(state, period) for state in range(solved.states)]
-        return period / (period + solved._per_frame(eps, np.array(waits)))
+        period, backlog = solved.period, solved._backlog
+        waits = np.array([backlog.wait(state, period) for state in range(solved.states)], float)
+        rest = backlog.large_cycles - backlog.short_cycles
+        waits[waits > rest] -= (1 - self.retry) * rest  # a try that ends during the wait
+        return period / (period + solved._per_frame(eps, waits))
 
-    def _per_frame(self, eps: Failures, costs: Flags | Integers) -> float:
+    def _per_frame(self, eps: Failures, costs: Flags | Floats) -> float:
         """The long-run mean of what a failure costs in each state."""
         rates, switching = _phases(eps)
-        return float(costs @ _solved(self, eps) @ switching @ rates)
+        mean = self.retry * costs + (1 - self.retry) * costs[self.eased] if self.short else costs
+        return float(mean @ _solved(self, eps) @ switching @ rates)
 
     def _solve(self, eps: Failures) -> Floats:
         """A row a backlog, and a column a state of the channel."""
         rates, switching = _phases(eps)
         phases = len(rates)
+        if self.short:  # every state must have a way down
+            rates = np.minimum(rates, 1 - 1e-12)
         if rates[0] == 1:
             return np.outer(self._orbit(), np.full(phases, 1 / phases))
         # The store holds a band about the diagonal, with room for the blocks that elimination
         # reads; the view gives its entries their indices.
         size = self.states * phases
-        up, down = ((jump + 1) * phases - 1 for jump in self.beta.as_integer_ratio())
+        up, down = ((jump + 1) * phases - 1 for jump in self._reach)
         store = np.zeros((size, down + up + 2 * min(up, down) + 1))
         row_step, step = store.strides
         band = np.lib.stride_tricks.as_strided(
@@ -154,10 +197,15 @@ class Chain:
 
     def _fill(self, matrix: Floats, rates: Floats, switching: Floats) -> Floats:
         state, phases = np.arange(self.states), len(rates)
+        sources = (
+            [(state, self.retry), (self.eased, 1 - self.retry)] if self.short else [(state, 1)]
+        )
         for (before, after), chance in np.ndenumerate(switching):
             rows, eps = state * phases + before, rates[after]
-            matrix[rows, self.moves.on_pass * phases + after] += chance * (1 - eps)
-            matrix[rows, self.moves.on_failure * phases + after] += chance * eps
+            for source, share in sources:
+                on_pass, on_failure, _ = (each[source] * phases + after for each in self.moves)
+                matrix[rows, on_pass] += share * chance * (1 - eps)
+                matrix[rows, on_failure] += share * chance * eps
         return matrix
 
     def _orbit(self) -> Floats:

@@ -7,10 +7,12 @@ chain is walked from idle over many such orders, and the count seen is ranked am
 
 On a two-state channel the orders are not equally likely, so the extended chain is walked at
 random instead. That leaves the scatter of the measured rates in, and errs on the wide side.
+A short list's verdicts are shuffled too. They come a wait later than the channel's state that
+caused them, which no state of the chain recalls; so that pair has no prediction.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 import numpy as np
@@ -59,6 +61,8 @@ class Counts(Protocol):
     overflows: int
     burst_frames: int
     burst_failures: int
+    tries: int  # of a short list, whose verdict was seen
+    retries: int  # those that it failed
 
 
 def failure_rates(counts: Counts, bursts: Bursts | None) -> Failures:
@@ -74,8 +78,19 @@ def failure_rates(counts: Counts, bursts: Bursts | None) -> Failures:
     return BurstyFailures(good, bad, bursts)
 
 
+def measured(chain: Chain, counts: Counts) -> Chain:
+    """With the run's own failure rate of the short list."""
+    tried = chain.short and counts.tries
+    return replace(chain, retry=counts.retries / counts.tries) if tried else chain
+
+
+def is_predicted(chain: Chain, bursts: Bursts | None) -> bool:
+    return not (chain.short and bursts)
+
+
 def check_run(chain: Chain, counts: Counts, bursts: Bursts | None, seed: int = 0) -> OverflowCheck:
     """Against the chain that is extended by the channel's state, if it has two."""
+    chain = measured(chain, counts)
     return _check(chain, failure_rates(counts, bursts), counts.frames, counts.overflows, seed)
 
 
@@ -84,9 +99,10 @@ def _check(chain: Chain, eps: Failures, frames: int, overflows: int, seed: int) 
     pieces = -(-frames // _LONGEST_WALK)
     length = frames // pieces
     if isinstance(eps, BurstyFailures):
-        counts = _walk(chain, _bursty(eps, length, rng))
+        counts = _walk(chain, _bursty(eps, length, rng), 0, rng)
     else:
-        counts = _walk(chain, _shuffled(round(eps * length), length, rng))
+        failures = round(eps * length)
+        counts = _walk(chain, _shuffled(failures, length, rng), failures, rng)
     expected = float(counts.mean())
     slack = 0.0
     if pieces > 1:
@@ -101,12 +117,36 @@ def _check(chain: Chain, eps: Failures, frames: int, overflows: int, seed: int) 
     return OverflowCheck(overflows, p_overflow, expected, low, int(counts[-2]))
 
 
-def _walk(chain: Chain, verdicts: Iterator[Flags]) -> Integers:
+class Tries:
+    """The short list's verdicts on the failures of many runs, each in an order of its own."""
+
+    def __init__(self, chain: Chain, failures: int, runs: int, rng: np.random.Generator) -> None:
+        self._chain, self._rng = chain, rng
+        self._left, self._hard = (
+            np.full(runs, round(failures * each)) for each in (1, chain.retry)
+        )
+
+    def ease(self, state: Integers) -> None:
+        """Before each move: where a try ends, draws its verdict and changes `state` to suit."""
+        if self._chain.short:
+            eased = self._chain.eased[state]
+            runs = np.flatnonzero(eased != state)
+            hard = self._rng.random(len(runs)) * self._left[runs] < self._hard[runs]
+            self._left[runs] -= 1
+            self._hard[runs] -= hard
+            state[runs[~hard]] = eased[runs[~hard]]
+
+
+def _walk(
+    chain: Chain, verdicts: Iterator[Flags], failures: int, rng: np.random.Generator
+) -> Integers:
     """The overflows of many runs side by side; `verdicts` gives a frame of each at a time."""
     on_pass, on_failure, hazard = chain.moves
     following = np.column_stack([on_pass, on_failure]).ravel()
     state, counts = np.zeros((2, _SHUFFLES), np.int64)
+    tries = Tries(chain, failures, _SHUFFLES, rng)
     for failed in verdicts:
+        tries.ease(state)
         counts += failed & hazard[state]
         state = following[2 * state + failed]
     return np.asarray(counts)

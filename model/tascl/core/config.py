@@ -30,6 +30,10 @@ MAX_LEAF = 64
 
 _SPELT = ("n", "k", "crc")  # the settings that a code of the table decides
 
+# A miss of the short list costs only time. A fork lasts a thousandth as long as the long list and
+# is paid by a tenth of all frames, so it is worth having if it rescues this share of them.
+_SHORT_FORK_GAIN = 1e-4
+
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
@@ -51,6 +55,7 @@ class Config:
 
     list_small: int = 1
     list_large: int = 32
+    list_short: int = 0
     beta: Fraction | None = Fraction(3)
     zeta: int = 6
     policy: str = "drop-running"
@@ -63,6 +68,7 @@ class Config:
     fuse_small: int = 8
     fuse_large: int = 8
     datapath_large: str = "direct"
+    overlap: bool = False
     fork_gain: float = 2e-6
     checked_paths: int = 8
 
@@ -82,7 +88,7 @@ class Config:
     def __post_init__(self) -> None:
         for name in ("construction", "policy", "datapath_large", "beta"):
             object.__setattr__(self, name, as_keyword(getattr(self, name)))
-        for name in ("systematic", "early_output"):
+        for name in ("systematic", "early_output", "overlap"):
             if not isinstance(value := getattr(self, name), bool):
                 raise InputError(f"{name} must be true or false, not {value!r}")
         self._check_table()
@@ -102,6 +108,7 @@ class Config:
             object.__setattr__(self, "beta", None if self.beta == "auto" else parse_beta(self.beta))
         check_integer("zeta", self.zeta, 0, MAX_ZETA)
         check_choice("policy", self.policy, POLICIES)
+        self._check_short_list()
         for name in ("llr_scale", "nr_input_scale"):
             check_number(name, getattr(self, name), 0.01, 100)
         check_integer("channel_bits", self.channel_bits, 2, 8)
@@ -113,6 +120,16 @@ class Config:
             check_integer("table_codes, unless 0,", self.table_codes, 2, 256)
         check_power_of_two("table_n", self.table_n, 32, MAX_N)
         check_power_of_two("table_steps", self.table_steps, 16, 1 << 16)
+
+    def _check_short_list(self) -> None:
+        if self.list_short == 0 and type(self.list_short) is int:
+            return
+        check_integer("list_short, unless 0,", self.list_short, 2, MAX_LIST - 1)
+        if self.datapath_large != "serial" or self.policy == "drop-new" or self.table_codes:
+            raise InputError(
+                'a short list needs datapath_large = "serial", a policy other than drop-new, and a '
+                "core without a table; list_short = 0 leaves it out"
+            )
 
     def _check_table(self) -> None:
         check_integer("the RNTI", self.rnti, 0, MAX_RNTI)
@@ -159,7 +176,8 @@ class Config:
         object.__setattr__(self, "information", tuple(sorted(seen)))
 
     def __str__(self) -> str:
-        lists = f"L = {self.list_small}/{self.list_large}"
+        short = f"{self.list_short}/" * (0 < self.list_short < self.list_large)
+        lists = f"L = {self.list_small}/{short}{self.list_large}"
         code = f"({self.n}, {self.k}, {self.crc}{', systematic' * self.systematic})"
         return f"{', '.join(self.codes) or code}, {lists}, ζ = {self.zeta}, {self.policy}"
 
@@ -217,14 +235,28 @@ class Config:
 
     @cached_property
     def small(self) -> DecoderSpec:
-        return self._decoder(self.list_small, self.lanes_small, self.leaf_small, self.fuse_small)
+        shape = self.lanes_small, self.leaf_small, self.fuse_small
+        return self._decoder(self.list_small, self.fork_gain, *shape)
 
     @cached_property
     def large(self) -> DecoderSpec:
-        spec = self._decoder(self.list_large, self.lanes_large, self.leaf_large, self.fuse_large)
-        if self.datapath_large == "direct" or spec.list_size == 1:
+        return self._large(self.list_large, self.fork_gain)
+
+    @cached_property
+    def short(self) -> DecoderSpec | None:
+        """What the large decoder tries first, if it has a list that is shorter."""
+        if not 0 < self.list_short < self.list_large:
+            return None
+        return self._large(self.list_short, _SHORT_FORK_GAIN)
+
+    def _large(self, list_size: int, fork_gain: float) -> DecoderSpec:
+        shape = self.lanes_large, self.leaf_large, self.fuse_large
+        spec, datapath = self._decoder(list_size, fork_gain, *shape), self.datapath_large
+        if datapath == "direct" or list_size == 1:
             return spec
-        return replace(spec, fuse=0, datapath=self.datapath_large)
+        return replace(
+            spec, fuse=0, datapath=datapath, overlap=self.overlap and datapath == "serial"
+        )
 
     @property
     def beat_lanes(self) -> int:
@@ -254,7 +286,9 @@ class Config:
                 f"two-stage decoding needs a CRC, to tell which frames to decode again{hint}"
             )
 
-    def _decoder(self, list_size: int, lanes: int, leaf_size: int, fuse: int) -> DecoderSpec:
+    def _decoder(
+        self, list_size: int, fork_gain: float, lanes: int, leaf_size: int, fuse: int
+    ) -> DecoderSpec:
         lanes = min(lanes, self.n // 2)
         leaf_size = min(leaf_size, lanes)
         code, scale = self.code.block, self.llr_scale
@@ -264,7 +298,7 @@ class Config:
         return DecoderSpec(
             code=code,
             list_size=list_size,
-            leaves=allot(leaves, code.copies, self.fork_gain, scale, *widths),
+            leaves=allot(leaves, code.copies, fork_gain, scale, *widths),
             lanes=lanes,
             leaf_size=leaf_size,
             fuse=min(fuse, leaf_size),
@@ -314,6 +348,9 @@ NAMED = {
 NAMED["ecp5_32"] = NAMED["ecp5"].replace(
     list_large=32, datapath_large="serial", lanes_large=64, leaf_large=16, fork_gain=2e-6, beta=42
 )
+NAMED["ecp5_fast"] = NAMED["ecp5_32"].replace(
+    list_short=4, overlap=True, beta=None, zeta=23, early_output=True
+)
 NAMED["nr"] = NAMED["ecp5_32"].replace(
     codes=[
         "bch",
@@ -327,6 +364,7 @@ NAMED["nr"] = NAMED["ecp5_32"].replace(
     lanes_small=32,
     lanes_large=32,
     leaf_large=8,
+    overlap=True,
     metric_bits=10,
     table_codes=32,
     input_lanes=4,

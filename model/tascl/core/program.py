@@ -14,6 +14,7 @@ import numpy as np
 from ..decoders.tree import DecoderSpec, Kind, Leaf
 
 SERIAL_LATENCY = 7  # the cycles that a serial decoder's pipeline takes to drain
+SHORTEST_PASS = 4  # and those before it can read a row again
 
 
 def _bits(width: int) -> int:
@@ -64,11 +65,11 @@ class Instruction:
 class Program:
     instructions: tuple[Instruction, ...]
     closed: tuple[Leaf, ...]  # the leaves that leave a record: a traceback step each
-    pass_cycles: int = 1  # that each instruction lasts
+    lengths: tuple[int, ...]  # the cycles that each instruction lasts
 
     @property
     def cycles(self) -> int:
-        return len(self.instructions) * self.pass_cycles
+        return sum(self.lengths)
 
     @property
     def records(self) -> int:
@@ -76,8 +77,10 @@ class Program:
 
     def profile(self) -> dict[str, int]:
         """Cycles by what they do. A leaf's last step rides on the next g, and is not counted."""
-        counts = Counter(step.operation for step in self.instructions)
-        return {operation: count * self.pass_cycles for operation, count in counts.items()}
+        counts = Counter[str]()
+        for step, length in zip(self.instructions, self.lengths, strict=True):
+            counts[step.operation] += length
+        return dict(counts)
 
     def to_hex(self) -> str:
         return to_hex((step.word for step in self.instructions), 40)
@@ -148,7 +151,8 @@ def compile_program(spec: DecoderSpec) -> Program:
     for index, step in enumerate(steps):
         if step.compute and 2 << step.stage == spec.code.n:
             steps[index - lead] = replace(steps[index - lead], read=1, read_chunk=step.chunk)
-    return Program(tuple(steps), tuple(closed), spec.list_size + SERIAL_LATENCY if serial else 1)
+    lengths = _pass_lengths(steps, spec) if serial else [1] * len(steps)
+    return Program(tuple(steps), tuple(closed), tuple(lengths))
 
 
 def column_lines(spec: DecoderSpec, lanes: int, bits: int) -> tuple[int, ...]:
@@ -185,6 +189,20 @@ def _spaced(steps: list[Instruction], lanes: int) -> Iterator[Instruction]:
         if before.compute and (reads_it or not step.compute):
             yield Instruction()
         yield step
+
+
+def _pass_lengths(steps: list[Instruction], spec: DecoderSpec) -> Iterator[int]:
+    """As `rtl/serial/tascl_passes.v` counts them."""
+    paths = 1
+    for left, step in enumerate(steps, 1 - len(steps)):
+        if not spec.overlap:
+            yield spec.list_size + SERIAL_LATENCY
+        elif step.fork or step.check or not left:
+            yield paths + SERIAL_LATENCY
+        else:
+            yield max(paths, SHORTEST_PASS)
+        if step.fork and step.kind != Kind.RATE0:
+            paths = min(2 * paths, spec.list_size)
 
 
 def _serial_leaf_steps(leaf: Leaf, spec: DecoderSpec, source: Instruction) -> list[Instruction]:

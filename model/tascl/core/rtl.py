@@ -108,7 +108,23 @@ def parameters(config: Config) -> Parameters:
         "OUTPUT_BYTES": config.output_bytes,
         "LARGE_DATAPATH": DATAPATHS.index(config.large.datapath),
         "EARLY_OUTPUT": int(config.early_output),
+        **_serial_parameters(config, timing),
     }
+
+
+def _serial_parameters(config: Config, timing: Timing) -> Parameters:
+    result: Parameters = {}
+    if config.large.overlap:
+        result |= {"OVERLAP": 1, "LARGE_RUN": compile_program(config.large).cycles}
+    if config.short:
+        program = compile_program(config.short)
+        result |= {
+            "SHORT_LIST": config.list_short,
+            "SHORT_STEPS": len(program.instructions),
+            "SHORT_RUN": program.cycles,
+            "SHORT_CYCLES": timing.short_cycles,
+        }
+    return result
 
 
 def _shared_parameters(config: Config) -> Parameters:
@@ -136,6 +152,7 @@ def _table_parameters(config: Config) -> Parameters:
         "LARGE_LIST": config.list_large,
         "LARGE_LANES": config.table_lanes("large"),
         "LARGE_LEAF": config.table_leaf("large"),
+        "OVERLAP": int(config.overlap),
         "CHECKED": config.checked_paths,
         "CHANNEL_BITS": config.channel_bits,
         "LLR_BITS": config.llr_bits,
@@ -156,7 +173,10 @@ def tables(config: Config) -> dict[str, str]:
     """Both decoders' tables, by the file names under which the RTL looks for them."""
     if config.table_codes:
         return Table(config).files()
-    return stage_tables(config.small, "tascl_small") | stage_tables(config.large, "tascl_large")
+    files = stage_tables(config.small, "tascl_small") | stage_tables(config.large, "tascl_large")
+    if config.short:
+        files["tascl_large.hex"] += compile_program(config.short).to_hex()
+    return files
 
 
 def buffer_bits(config: Config) -> int:

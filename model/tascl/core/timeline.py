@@ -23,6 +23,7 @@ class Fate:
     large_start: int | None = None
     large_done: int | None = None
     settling: int | None = None  # with early output: `Timing.settling`
+    large_cycles: int = 0  # that it needs, if it failed
 
     @property
     def by_large(self) -> bool:
@@ -43,15 +44,21 @@ class Timeline:
         self._timing = timing
         self._frames = 0
         self._next_admission = self._next_verdict = -(2**62)
-        self._owed: deque[tuple[Fate, Timing]] = deque()  # the one that runs, then those that wait
+        self._owed: deque[Fate] = deque()  # the one that runs, then those that wait
 
     def arrive(
-        self, small_failed: bool, last_beat: int | None = None, timing: Timing | None = None
+        self,
+        small_failed: bool,
+        last_beat: int | None = None,
+        timing: Timing | None = None,
+        *,
+        easy: bool = False,
     ) -> Fate:
         """A frame whose last beat comes in cycle `last_beat`; by default, at the constant rate.
 
         A frame never starts less than t_s after the one before it. Under `stall`, its verdict
         waits until there is room. In a table core each frame has the `timing` of its code.
+        An `easy` failure is one that the short list decodes.
         """
         timing, owed = timing or self._timing, self._owed
         admitted = max(
@@ -63,8 +70,8 @@ class Timeline:
         )
         due = now
         if small_failed and policy == "stall" and len(owed) > timing.backlog.zeta:
-            now = max(now, owed[0][0].large_done or 0)
-        while owed and (owed[0][0].large_done or 0) <= now:
+            now = max(now, owed[0].large_done or 0)
+        while owed and (owed[0].large_done or 0) <= now:
             owed.popleft()
         self._next_admission, self._next_verdict = (
             t + timing.frame_period for t in (admitted, now)
@@ -78,22 +85,23 @@ class Timeline:
         fate.settling = timing.settling if timing.early else None
         self._frames += 1
         if small_failed:
+            fate.large_cycles = timing.short_cycles if easy else timing.large_cycles
             self._queue(fate, timing)
-        fate.backlog = (owed[-1][0].large_done or 0) - now if owed else 0
+        fate.backlog = (owed[-1].large_done or 0) - now if owed else 0
         return fate
 
     def _queue(self, fate: Fate, timing: Timing) -> None:
         owed, now = self._owed, fate.verdict_cycle
-        owed.append((fate, timing))
+        owed.append(fate)
         if fate.overflow:
-            lost, _ = owed.pop() if timing.backlog.policy == "drop-new" else owed.popleft()
+            lost = owed.pop() if timing.backlog.policy == "drop-new" else owed.popleft()
             lost.dropped, lost.large_done = True, None
             if timing.early:
                 lost.ready_cycle = max(lost.ready_cycle, now + _RIPENING)
             if lost is fate:
                 return
         # They run back to back. An abandoned frame brings all the others forward.
-        start = now if fate.overflow or len(owed) == 1 else owed[0][0].large_start or 0
-        for waiting, own in owed:
-            waiting.large_start, waiting.large_done = start, start + own.large_cycles
-            start += own.large_cycles
+        start = now if fate.overflow or len(owed) == 1 else owed[0].large_start or 0
+        for waiting in owed:
+            waiting.large_start, waiting.large_done = start, start + waiting.large_cycles
+            start += waiting.large_cycles

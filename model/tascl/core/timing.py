@@ -5,13 +5,16 @@ from fractions import Fraction
 from math import ceil
 
 from ..analysis.backlog import Backlog
+from ..analysis.markov import Chain
 from ..codes.nr.message import NrCode
+from ..decoders.tree import DecoderSpec
 from ..errors import InputError
 from .config import Config
 from .picks import picks
 from .program import compile_program
 
 _MAX_CYCLES = 1_000_000
+_VERDICT_CYCLES = 5  # from the end of a short list's program until the queue can act on it
 _BUSY_SLOTS = 10  # of blocks before their verdict, or being sent
 
 
@@ -20,7 +23,7 @@ class Timing:
     input_beats: int
     output_beats: int
     frame_period: int  # t_s
-    large_cycles: int  # t_l
+    large_cycles: int  # t_l; with a short list, for a frame that needs both
     verdict_delay: int  # from a frame's last input beat to its `small_done`
     output_delay: int  # from there to its first output beat
     backlog: Backlog
@@ -37,6 +40,16 @@ class Timing:
     @property
     def beta(self) -> Fraction:
         return Fraction(self.large_cycles, self.frame_period)
+
+    @property
+    def short_cycles(self) -> int:
+        """In place of t_l, for a frame that the short list decodes; 0 if there is no such list."""
+        return self.backlog.short_cycles
+
+    @property
+    def chain(self) -> Chain:
+        short = Fraction(self.short_cycles, self.frame_period)
+        return Chain(self.beta, self.backlog.zeta, self.backlog.policy, short)
 
     @property
     def latency(self) -> int:
@@ -60,13 +73,18 @@ class Timing:
             large_cycles = max(large_cycles, records + 4)
         least = large_cycles
         period, large_cycles = _lengthened(config, period, least)
+        short_cycles = 0
+        if config.short:
+            period, short_cycles, large_cycles = _with_short_list(
+                config, config.short, period, least
+            )
         # A table core's slots are fixed, and must hold all that arrives during the longest wait.
         slots, waiting = config.table_slots - _BUSY_SLOTS, config.zeta + 1
         while config.table_codes and period * slots < waiting * large_cycles + records + 32:
             if config.beta is not None and waiting * config.beta >= slots:
                 raise InputError(f"a table core with this ζ takes a beta below {slots // waiting}")
             period, large_cycles = _lengthened(config, period + 1, least)
-        backlog = Backlog(large_cycles, config.zeta, config.policy)
+        backlog = Backlog(large_cycles, config.zeta, config.policy, short_cycles)
         return cls(
             input_beats=input_beats,
             output_beats=output_beats,
@@ -89,6 +107,26 @@ def _table_period(config: Config) -> int:
     intake = ceil(code.sent_bits / code.blocks) if isinstance(code, NrCode) else beats + 1
     output = ceil((len(picks(code, config.table_n)) + 8) / code.blocks)
     return max(intake, beats + 5, output, compile_program(config.small).records + 1)
+
+
+def _with_short_list(
+    config: Config, short: DecoderSpec, period: int, long_cycles: int
+) -> tuple[int, int, int]:
+    """t_s, the short list's time and t_l. Their common unit is large, to keep the chain small.
+
+    The short list has a period at least, so that no two of its tries end between two frames.
+    """
+    if config.beta is not None and config.beta <= 1:
+        raise InputError(f"with a short list beta must be above 1, not {config.beta}")
+    least = compile_program(short).cycles + _VERDICT_CYCLES
+    while True:
+        unit = period // (config.beta.denominator if config.beta else 1)
+        short_cycles = unit * ceil(max(least, period) / unit)
+        needed = short_cycles + unit * ceil(long_cycles / unit)
+        lengthened, large_cycles = _lengthened(config, period, needed)
+        if lengthened == period:
+            return period, short_cycles, large_cycles
+        period = lengthened
 
 
 def _lengthened(config: Config, period: int, large_cycles: int) -> tuple[int, int]:

@@ -90,6 +90,7 @@ class Attempts(NamedTuple):
     small: Decoded  # `crc_ok` is its verdict, which an erased frame passes
     final: Decoded  # the large decoder's result where the small one failed
     erased: Flags
+    easy: Flags  # failures that the short list decoded
 
 
 def attempt(
@@ -101,13 +102,15 @@ def attempt(
     small, empty = decode(config.small, frames), erased(config, frames)
     small.crc_ok[:] = empty | small.crc_ok & (not config.straight_to_list)
     final, failed = Decoded(small.payload.copy(), small.crc_ok.copy()), ~small.crc_ok
-    if failed.any():
-        final.payload[failed], final.crc_ok[failed] = decode(config.large, frames[failed])
-    return Attempts(small, final, empty)
+    for spec in (config.short, config.large):
+        left = ~final.crc_ok
+        if spec and left.any():
+            final.payload[left], final.crc_ok[left] = decode(spec, frames[left])
+    return Attempts(small, final, empty, failed & ~left)
 
 
 def outcome_of(fate: Fate, attempts: Attempts, row: int) -> Outcome:
-    small, final, empty = attempts
+    small, final, empty, _ = attempts
     if not fate.small_failed:
         return Outcome(fate, small.payload[row], erased=bool(empty[row]))
     return Outcome(fate, small.payload[row], final.payload[row], bool(final.crc_ok[row]))
@@ -126,7 +129,8 @@ class TwoStage:
 
     def admit(self, attempts: Attempts, row: int, last_beat: int | None = None) -> Outcome:
         """The same, for a frame that was decoded as part of a batch."""
-        fate = self._timeline.arrive(not attempts.small.crc_ok[row], last_beat)
+        failed, easy = not attempts.small.crc_ok[row], bool(attempts.easy[row])
+        fate = self._timeline.arrive(failed, last_beat, easy=easy)
         return outcome_of(fate, attempts, row)
 
     def push_malformed(self, last_beat: int | None = None) -> Outcome:

@@ -29,7 +29,7 @@ class Leaf(NamedTuple):
 
 @dataclass(frozen=True)
 class DecoderSpec:
-    """One stage of the core. `lanes`, `fuse` and `datapath` set its speed, the rest its results."""
+    """One stage of the core. `lanes`, `fuse`, `datapath` and `overlap` set only its speed."""
 
     code: PolarCode
     list_size: int
@@ -42,6 +42,7 @@ class DecoderSpec:
     metric_bits: int
     datapath: str = "direct"
     checked: int | None = None  # only so many of the best paths are tried against the CRC
+    overlap: bool = False  # of a serial decoder's passes
 
 
 def cut_tree(code: PolarCode, leaf_size: int, list_size: int) -> tuple[Leaf, ...]:

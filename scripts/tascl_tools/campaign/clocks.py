@@ -16,6 +16,7 @@ class Clock(NamedTuple):
 CLOCKS = {
     "ecp5": Clock(63.7, routed=True),
     "ecp5_32": Clock(59.6, routed=True),
+    "ecp5_fast": Clock(66.0, routed=True),
     "nr": Clock(64.7, routed=True),
     "paper": Clock(1000 / 45),
     "small": Clock(1000 / 32),
@@ -24,18 +25,19 @@ _DOUBLED_FIRST_LIST = 0.88  # leaves this share of the clock, by the placer's es
 
 _SHAPE = (
     *("datapath_large", "lanes_small", "lanes_large"),
-    *("leaf_small", "leaf_large", "fuse_small", "fuse_large"),
+    *("leaf_small", "leaf_large", "fuse_small", "fuse_large", "list_short", "overlap"),
 )
 
 
 def datapaths(config: Config) -> list[Config]:
-    """The core as it is, and its code and lists on each other datapath, shaped as a named core."""
+    """The core as it is, and its code and lists on each other named core's datapath."""
     if config.table_codes or config.list_large == 1:
         return [config]
-    found = {config.datapath_large: config}
+    found = {(config.datapath_large, bool(config.short)): config}
     for core in map(NAMED.__getitem__, CLOCKS):
         shape = {name: getattr(core, name) for name in _SHAPE}
-        found.setdefault(core.datapath_large, config.replace(**shape))
+        if not core.short or (core.list_short < config.list_large and config.policy != "drop-new"):
+            found.setdefault((core.datapath_large, bool(core.short)), config.replace(**shape))
     return list(found.values())
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from statistics import NormalDist
 from typing import Any
 
-from tascl.analysis.overflow_check import check_run, failure_rates
+from tascl.analysis.overflow_check import check_run, failure_rates, is_predicted, measured
 from tascl.channel.awgn import esn0_db, snr_db
 from tascl.core.timing import Timing
 from tascl.core.traffic import Traffic
@@ -23,7 +23,7 @@ COLUMNS = (
     *("p_overflow_independent", "independent_test", "average_list_size", "version"),
     *("code", "snr_db", "noise_only", "blocks"),
     *("undetected_errors", "p_undetected", "p_undetected_low", "p_undetected_high"),
-    *("stalls", "throughput", "throughput_predicted"),
+    *("stalls", "throughput", "throughput_predicted", "short_tries", "short_failures"),
 )
 
 Row = dict[str, Any]
@@ -80,14 +80,18 @@ def to_row(point: Point, tally: Tally) -> Row:
 
 def _buffer(traffic: Traffic, blocks: Tally) -> Row:
     """What a full buffer cost, beside the chain's prediction."""
-    config, chain = traffic.config, chain_of(traffic.config)
+    config, chain = traffic.config, measured(chain_of(traffic.config), blocks)
     bursts = traffic.bursts and traffic.bursts.of_blocks(config.code.blocks)
     unhindered = blocks.frames * Timing.of(config).frame_period
     row = _rate("p_overflow", blocks.overflows, blocks.frames, blocks.overflow_squares) | {
         "stalls": blocks.stalls,
         "throughput": unhindered / (unhindered + blocks.stall_cycles),
-        "throughput_predicted": chain.throughput(failure_rates(blocks, bursts)),
     }
+    if chain.short:
+        row["short_tries"], row["short_failures"] = blocks.tries, blocks.retries
+    if not is_predicted(chain, bursts):
+        return row
+    row["throughput_predicted"] = chain.throughput(failure_rates(blocks, bursts))
     if config.policy == "stall":
         return row | {"p_overflow_low": 0.0, "p_overflow_high": 0.0, "p_overflow_predicted": 0.0}
     check = check_run(chain, blocks, bursts)

@@ -9,7 +9,7 @@ then exactly that of one unbroken run.
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
@@ -25,6 +25,7 @@ from tascl.core.timing import Timing
 from tascl.core.traffic import BLOCK, Frames, Traffic
 from tascl.core.two_stage import Status, attempt, erased, recovered
 from tascl.decoders import adaptive, fixed_fast
+from tascl.decoders.tree import DecoderSpec
 from tascl.errors import InputError, check_choice
 
 DECODERS = ("ta", "small", "large", "adaptive")
@@ -75,6 +76,8 @@ class Tally:
     list_sizes: int = 0  # the sum of A-SCL's final list sizes
     error_squares: int = 0  # the sum over batches of their counts squared
     overflow_squares: int = 0
+    tries: int = 0  # of a short list, whose verdict was seen
+    retries: int = 0  # those that it failed
     mismatches: int = 0
     complaints: list[str] = field(default_factory=list)
     spans: list[list[float]] = field(default_factory=list)  # when workers ran it, in Unix time
@@ -88,7 +91,7 @@ class Tally:
 
 @lru_cache(maxsize=16)
 def chain_of(config: Config) -> Chain:
-    return Chain(Timing.of(config).beta, config.zeta, config.policy)
+    return Timing.of(config).chain
 
 
 class _Blocks(NamedTuple):
@@ -98,6 +101,8 @@ class _Blocks(NamedTuple):
     ok: Flags
     failed: Flags  # the first stage
     overflow: Flags
+    easy: Flags  # the short list decoded it
+    hard: Flags  # or failed it; a frame that is dropped before that shows neither on the RTL
 
 
 def prepare(point: Point) -> None:
@@ -131,11 +136,13 @@ def count(point: Point, start: int, length: int) -> Tally:
     tally.block_errors, tally.error_squares = _moments(wrong)
     tally.overflows, tally.overflow_squares = _moments(blocks.overflow[own], code.blocks)
     tally.undetected, tally.small_failures = int((wrong & ok).sum()), int(failed.sum())
+    tally.retries = int(blocks.hard[own].sum())
+    tally.tries = tally.retries + int(blocks.easy[own].sum())
     in_burst = traffic.in_burst(start, start + length).repeat(code.blocks)
     tally.burst_frames, tally.burst_failures = int(in_burst.sum()), int((failed & in_burst).sum())
     if point.decoder == "ta" and traffic.config.policy == "stall":
         timing, failures = Timing.of(traffic.config), np.flatnonzero(blocks.failed).tolist()
-        waits = timing.backlog.waits(failures, timing.frame_period)
+        waits = timing.backlog.waits(failures, timing.frame_period, _numbers(blocks.easy))
         cycles = [wait for block, wait in waits if own.start <= block < own.stop]
         tally.stalls, tally.stall_cycles = len(cycles), sum(cycles)
     tally.spans = [[began, time.time()]]
@@ -151,12 +158,21 @@ def margins(traffic: Traffic, start: int) -> tuple[int, int]:
     chain = chain_of(config)
     while lead < min(start, SHARD):
         llrs = recovered(config, traffic.frames(start - lead, start).llrs)
-        first = attempt(config, llrs, lambda _, frames: fixed_fast.decode(config.small, frames))
-        if chain.forgets(~first.small.crc_ok):
+        first = attempt(config, llrs, partial(_without_large, config))
+        if chain.forgets(~first.small.crc_ok, first.easy):
             break
         lead *= 2
     tail = 0 if config.policy == "stall" else ceil(chain.beta * (chain.zeta + 1))
     return min(lead, start), tail
+
+
+def _without_large(config: Config, spec: DecoderSpec, frames: Integers) -> Decoded:
+    """What the long list finds has no bearing on time."""
+    return fixed_fast.decode(config.small if spec is config.large else spec, frames)
+
+
+def _numbers(flags: Flags) -> set[int]:
+    return set(np.flatnonzero(flags).tolist())
 
 
 def _moments(events: Flags, to_a_frame: int = 1) -> tuple[int, int]:
@@ -173,17 +189,18 @@ def _by_model(point: Point, start: int, stop: int, tally: Tally) -> _Blocks:
     pieces = [
         _decode(point, frames, tally) for frames in _pieces(point.traffic, start, stop, _PIECE)
     ]
-    wrong, ok, failed, wrong_if_dropped = map(np.concatenate, zip(*pieces, strict=True))
+    wrong, ok, failed, wrong_if_dropped, easy = map(np.concatenate, zip(*pieces, strict=True))
     overflow = np.zeros_like(wrong)
     if point.decoder == "ta":
         timing, failures = Timing.of(point.traffic.config), np.flatnonzero(failed).tolist()
-        for block, dropped in timing.backlog.run(failures, timing.frame_period):
+        for block, dropped in timing.backlog.run(failures, timing.frame_period, _numbers(easy)):
             overflow[block], wrong[dropped], ok[dropped] = True, wrong_if_dropped[dropped], False
-    return _Blocks(wrong, ok, failed, overflow)
+    has_short = point.decoder == "ta" and point.traffic.config.short is not None
+    return _Blocks(wrong, ok, failed, overflow, easy, failed & ~easy & has_short)
 
 
-def _decode(point: Point, frames: Frames, tally: Tally) -> tuple[Flags, Flags, Flags, Flags]:
-    """Which blocks are wrong, are ok, fail the first stage, and would be wrong if dropped."""
+def _decode(point: Point, frames: Frames, tally: Tally) -> tuple[Flags, ...]:
+    """Which blocks are wrong, are ok, fail the first stage, would be wrong if dropped, are easy."""
     config = point.traffic.config
     code, llrs = config.code, recovered(config, frames.llrs)
 
@@ -193,8 +210,8 @@ def _decode(point: Point, frames: Frames, tally: Tally) -> tuple[Flags, Flags, F
         return np.stack([part.any(axis=1) for part in np.split(differs, cuts, axis=1)], 1).ravel()
 
     if point.decoder == "ta":
-        small, result, empty = attempt(config, llrs)
-        return wrong(result), result.crc_ok & ~empty, ~small.crc_ok, wrong(small)
+        small, result, empty, easy = attempt(config, llrs)
+        return wrong(result), result.crc_ok & ~empty, ~small.crc_ok, wrong(small), easy
     if point.decoder == "adaptive":
         result, sizes = adaptive.decode(
             lambda some, size: fixed_fast.decode(_with_list(config, size).large, some),
@@ -208,7 +225,7 @@ def _decode(point: Point, frames: Frames, tally: Tally) -> tuple[Flags, Flags, F
         result = fixed_fast.decode(getattr(config, point.decoder), llrs)
         failed = ~result.crc_ok & (point.decoder == "small")
     errors = wrong(result)
-    return errors, result.crc_ok & ~erased(config, llrs), failed, errors
+    return errors, result.crc_ok & ~erased(config, llrs), failed, errors, np.zeros_like(failed)
 
 
 @lru_cache(maxsize=16)
@@ -220,7 +237,8 @@ def _by_rtl(point: Point, start: int, stop: int, tally: Tally) -> _Blocks:
     from tascl_tb.sim import stream
 
     count, payloads = point.traffic.config.code.blocks, list[bytes]()
-    blocks = _Blocks(*np.zeros((4, stop - start, count), np.bool_))
+    blocks = _Blocks(*np.zeros((6, stop - start, count), np.bool_))
+    short_cycles = Timing.of(point.traffic.config).short_cycles
 
     def batches() -> Iterator[Integers]:
         for frames in _pieces(point.traffic, start, stop, BATCH):
@@ -233,6 +251,8 @@ def _by_rtl(point: Point, start: int, stop: int, tally: Tally) -> _Blocks:
         alone = point.decoder == "small" and not status
         blocks.failed[row] = [block.small_failed or alone for block in seen.blocks]
         blocks.overflow[row] = [block.overflow for block in seen.blocks]
+        retried = seen.retried(short_cycles)
+        blocks.easy[row], blocks.hard[row] = retried is False, retried is True
         tally.mismatches += bool(found)
         if found and not tally.complaints:
             tally.complaints = [f"frame {start + row}: {'; '.join(found)}"]

@@ -1,10 +1,11 @@
 """Finds the cores that keep a loss within a limit: of frames to overflow, or of time to stalls."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from math import ceil, log
+from typing import NamedTuple
 
 from tascl.analysis.backlog import MAX_ZETA
 from tascl.analysis.markov import BurstyFailures, Chain, Failures
@@ -20,6 +21,20 @@ FIRST_STAGES = (1, 2, 4)
 _BETA_STEPS = 8  # between 1 and the highest β that the decoders allow
 
 
+def chain_with(config: Config, retry: float | None) -> Chain:
+    """`retry` is the short list's failure rate. Without one, β may be more than a core can meet."""
+    if config.short and retry is not None:
+        return replace(Timing.of(config).chain, retry=retry)
+    return Chain(config.beta or Timing.of(config).beta, config.zeta, config.policy)
+
+
+class Rates(NamedTuple):
+    """Of failure: the first stage's, and a short list's among those."""
+
+    eps: Failures
+    retry: float | None = None
+
+
 @dataclass(frozen=True)
 class Choice:
     config: Config
@@ -30,13 +45,13 @@ class Choice:
     loss: float  # `p_overflow`, or under `stall` the share of an unlimited buffer's throughput
 
     @classmethod
-    def of(cls, config: Config, clock: Clock, eps: Failures) -> "Choice":
-        assert config.beta is not None
-        chain = Chain(config.beta, config.zeta, config.policy)
+    def of(cls, config: Config, clock: Clock, rates: Rates) -> "Choice":
+        chain, eps = chain_with(config, rates.retry), rates.eps
         loss = p_overflow = chain.p_overflow(eps)
         throughput = chain.throughput(eps)
         if config.policy == "stall":
-            loss = max(1 - throughput * max(_mean(eps) * chain.beta, 1), 0)
+            work = chain.short + chain.retry * (chain.beta - chain.short)
+            loss = max(1 - throughput * max(_mean(eps) * work, 1), 0)
         return cls(config, clock, eps, p_overflow, throughput, loss)
 
     @cached_property
@@ -80,18 +95,20 @@ def first_stage(config: Config, list_size: int) -> Config:
 def betas(config: Config) -> list[Fraction]:
     """Simple fractions, up to the first at which the small decoder runs at its full speed."""
     natural = Timing.of(config.replace(beta=None)).beta
+    if config.short:  # it is there so that the first stage need not be slowed
+        return [natural]
     step = Fraction(ceil(4 * natural / _BETA_STEPS / 2), 4)
     steps = [1 + step * index for index in range(max(ceil((natural - 1) / step), 0) + 1)]
     # Where the large decoder sets the pace, a β above its own would slow the core.
     return [*steps, Fraction(ceil(4 * natural), 4)] if config.policy == "stall" else steps
 
 
-def smallest_buffer(config: Config, clock: Clock, eps: Failures, limit: float) -> Choice | None:
+def smallest_buffer(config: Config, clock: Clock, rates: Rates, limit: float) -> Choice | None:
     """The least ζ that meets the limit. The loss falls as ζ grows, and small chains are quick."""
     low, high, found = 0, MAX_ZETA, None
     while low <= high:
         zeta = (low + high) // 2 if found else min(2 * low, high)
-        if (choice := Choice.of(config.replace(zeta=zeta), clock, eps)).loss <= limit:
+        if (choice := Choice.of(config.replace(zeta=zeta), clock, rates)).loss <= limit:
             high, found = zeta - 1, choice
         else:
             low = zeta + 1
@@ -99,12 +116,12 @@ def smallest_buffer(config: Config, clock: Clock, eps: Failures, limit: float) -
 
 
 def choices(
-    config: Config, clock: Clock, eps: Failures, limit: float, beta: Fraction | None
+    config: Config, clock: Clock, rates: Rates, limit: float, beta: Fraction | None
 ) -> Iterator[Choice]:
     """For one datapath, first stage and policy; `beta` narrows the search."""
     for each in [beta] if beta else betas(config):
         try:
-            choice = smallest_buffer(config.replace(beta=each), clock, eps, limit)
+            choice = smallest_buffer(config.replace(beta=each), clock, rates, limit)
             if choice and choice.timing:
                 yield choice
             elif config.policy != "stall":

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tascl.analysis.markov import Chain
+from tascl.analysis.overflow_check import is_predicted, measured
 from tascl.core.config import Config
 from tascl.core.timing import Timing
 from tascl.core.traffic import BLOCK, Traffic
@@ -55,9 +55,7 @@ def run(arguments: Namespace) -> int:
     config.require_crc()
     design, scenario = Design.of(config), _scenario(arguments, config)
     # The chain is that of one code, with nothing else to hold up its frames.
-    chain = None
-    if len(config.codes) < 2 and not arguments.rough:
-        chain = Chain(Timing.of(config).beta, config.zeta, config.policy)
+    chain = Timing.of(config).chain if len(config.codes) < 2 and not arguments.rough else None
     waves = arguments.waves or os.environ.get("WAVES", "0") not in ("", "0")
     paced = chain is not None and not config.table_codes and config.policy != "stall"
     jobs = _jobs(arguments, paced and not (waves or scenario.replay), scenario)
@@ -79,6 +77,9 @@ def run(arguments: Namespace) -> int:
         else:
             result = run_bench(config, scenario, simulator, out, waves=waves, progress=advance)
 
+    chain = (
+        measured(chain, result.totals) if chain and is_predicted(chain, traffic.bursts) else None
+    )
     summary = cosim_summary.summarise(config, scenario, simulator, chain, result)
     complaints = _complaints(arguments, scenario, result)
     if summary["overflow_test"]["verdict"] == "rejected":

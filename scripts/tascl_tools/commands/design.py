@@ -53,8 +53,10 @@ def run(arguments: Namespace) -> int:
     for core in _cores(config, arguments):
         eps = _small_rate(core, traffic.ebn0_db, traffic.seed, traffic.bursts)
         clock = clock_of(core) if arguments.mhz is None else Clock(arguments.mhz)
-        for policy in policies:
-            candidates += sizing.choices(core.replace(policy=policy), clock, eps, loss * unit, beta)
+        rates = sizing.Rates(eps, _short_rate(replace(traffic, config=core)))
+        for policy in (each for each in policies if each != "drop-new" or not core.list_short):
+            own = core.replace(policy=policy)
+            candidates += sizing.choices(own, clock, rates, loss * unit, beta)
     if not (chosen := sizing.best(candidates)):
         whole = "an unlimited buffer's throughput" if stalls else f"a BLER of {unit:.3g}"
         print(f"No choice keeps the loss within {loss:.3g} of {whole}.")
@@ -81,17 +83,18 @@ def _print_rows(rows: list[dict[str, Any]], stalls: bool, one_clock: bool) -> No
     heading = "row|datapath|L_s|ε_s|β|ζ|policy|loss|t_s|latency|MHz|coded Mb/s|payload Mb/s"
     lines = [f"{heading}|elements|buffer bits{'|throughput' * stalls}"]
     line = (
-        "{0}|{datapath_large}|{list_small}|{1}|{beta}|{zeta}|{policy}|{loss:.2%}|{frame_period}|"
+        "{0}|{4}|{list_small}|{1}|{beta}|{zeta}|{policy}|{loss:.2%}|{frame_period}|"
         "{latency}|{2}{mhz:.4g}|{coded_mbps:.0f}|{payload_mbps:.{3}f}|{elements}|{buffer_bits}"
     ) + "|{throughput:.4f}" * stalls
     digits = int(min(row["payload_mbps"] for row in rows) < 10)
     several, seen = len({row["datapath_large"] for row in rows}) > 1, Counter[object]()
     for number, row in enumerate(rows, 1):
-        seen[kind := (row["datapath_large"], row["list_small"])] += 1
+        seen[kind := (row["datapath_large"], row["list_small"], row["list_short"])] += 1
         if not several or seen[kind] <= _ROWS_OF_A_KIND:
             rates = "/".join(f"{eps:.3g}" for eps in row["eps_small"])
             mark = "" if one_clock or row["routed"] else "≈"
-            lines.append(line.format(number, rates, mark, digits, **row))
+            path = row["datapath_large"] + f", {row['list_short']} first" * bool(row["list_short"])
+            lines.append(line.format(number, rates, mark, digits, path, **row))
     print_table([text.split("|") for text in lines])
     print(f"Times are in cycles{', and rates include the stalls' * stalls}.")
     if not one_clock:
@@ -111,6 +114,11 @@ def _cores(config: Config, arguments: Namespace) -> list[Config]:
     sizes = [size for size in sizing.FIRST_STAGES if size < config.list_large or size == 1]
     sizes = [arguments.list_small] if arguments.list_small else sizes
     cores = [sizing.first_stage(shape, size) for shape in shapes for size in sizes]
+    # A short list pays only behind SC, and has no chain for bursts.
+    useless = [each.list_small > 1 or arguments.bursts for each in cores]
+    cores = [
+        each.replace(list_short=0) if no else each for each, no in zip(cores, useless, strict=True)
+    ]
     return list(filter(_is_buildable, cores)) or cores
 
 
@@ -162,6 +170,16 @@ def _small_rate(config: Config, ebn0_db: float, seed: int, bursts: Bursts | None
     return _at(config, ebn0_db, seed)
 
 
+def _short_rate(traffic: Traffic) -> float | None:
+    """Likewise, for a short list."""
+    if not traffic.config.short:
+        return None
+    point, total = shard.Point(traffic), shard.Tally()
+    while total.frames < _MOST_FRAMES_FOR_FAILURES and total.retries < _ENOUGH_FAILURES:
+        total.add(shard.count(point, total.frames, shard.SHARD))
+    return interval(total.retries, total.tries)[2] if total.tries else 1.0
+
+
 def _at(config: Config, ebn0_db: float, seed: int) -> float:
     point, total = shard.Point(Traffic(config, ebn0_db, seed), "small"), shard.Tally()
     while total.frames < _MOST_FRAMES_FOR_FAILURES and total.small_failures < _ENOUGH_FAILURES:
@@ -178,6 +196,7 @@ def _row(choice: sizing.Choice, unit: float) -> dict[str, Any]:
         "routed": choice.clock.routed,
         "elements": choice.elements,
         "list_small": config.list_small,
+        "list_short": config.short.list_size if config.short else 0,
         "eps_small": list(eps[:2]) if isinstance(eps, BurstyFailures) else [eps],
         "beta": str(config.beta),
         "zeta": config.zeta,

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from tascl.analysis.markov import Chain, bler_bounds
-from tascl.core.timing import Timing
+from tascl.analysis.markov import bler_bounds
 from tascl.errors import InputError
 
+from ..campaign.sizing import chain_with
 from ..console import print_table
 from ..options import config_from, first_code
 
@@ -18,7 +18,14 @@ _LARGEST_MATRIX = 1000
 
 def run(arguments: Namespace) -> int:
     config, eps = first_code(config_from(arguments)), arguments.eps
-    chain = Chain(config.beta or Timing.of(config).beta, config.zeta, config.policy)
+    if (config.short is None) != (arguments.eps_short is None):
+        raise InputError(
+            "this core has a short list: give the share of its frames that it fails, with "
+            "--eps-short. A sweep's results have it, as short_failures over short_tries"
+            if config.short
+            else "--eps-short is for a core with a short list, such as ecp5_fast"
+        )
+    chain = chain_with(config, arguments.eps_short)
     if arguments.matrix and chain.states > _LARGEST_MATRIX:
         raise InputError(f"--matrix shows up to {_LARGEST_MATRIX} states, not {chain.states}")
     steady, p_overflow = chain.steady_state(eps), chain.p_overflow(eps)
@@ -35,6 +42,11 @@ def run(arguments: Namespace) -> int:
         "hazard_states": hazard,
         "steady_state": steady.tolist(),
     }
+    short = f", of which {chain.short} for a short list that fails {chain.retry:g}" * bool(
+        chain.short
+    )
+    if chain.short:
+        result |= {"beta_short": str(chain.short), "eps_short": chain.retry}
     stalls, (below, above) = chain.policy == "stall", chain.bounds(eps)
     name, form = ("throughput", "{:.6f}") if stalls else ("p_overflow", "{:.6e}")
     figure = form.format(result[name]) + " of the full rate" * stalls
@@ -56,7 +68,7 @@ def run(arguments: Namespace) -> int:
         return 0
     print_table(
         [
-            ("chain", f"β = {chain.beta}, ζ = {chain.zeta}, {chain.policy}, ε_s = {eps:g}"),
+            ("chain", f"β = {chain.beta}{short}, ζ = {chain.zeta}, {chain.policy}, ε_s = {eps:g}"),
             ("states", chain.states),
             ("hazard states", f"{hazard[0]} to {hazard[-1]}" if hazard else "none"),
             ("throughput" if stalls else "Pr(overflow)", figure),

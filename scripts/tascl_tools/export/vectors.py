@@ -70,7 +70,7 @@ class Vectors:
 
 def _kinds(frames: int) -> list[str]:
     """Failures in a row, which fill the buffer, then each other kind of frame."""
-    return [*["failing"] * 3, "clean", "erased", *["noisy"] * frames][:frames]
+    return ["failing", "hard", "failing", "clean", "erased", *["noisy"] * frames][:frames]
 
 
 def _source(config: Config, seed: int) -> Source:

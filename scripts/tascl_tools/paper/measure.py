@@ -57,7 +57,7 @@ def squares(frames: Integers) -> int:
 
 def _shard(traffic: Traffic, total: int, start: int) -> list[Integers]:
     sent = traffic.frames(start, min(start + SHARD, total))
-    small, final, _ = attempt(traffic.config, sent.llrs)
+    small, final, *_ = attempt(traffic.config, sent.llrs)
     small_right, right = ((each.payload == sent.payload).all(axis=1) for each in (small, final))
     flags = ~small.crc_ok, ~right, small_right & ~small.crc_ok
     return [start + np.flatnonzero(each) for each in flags]

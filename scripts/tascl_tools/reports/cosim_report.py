@@ -53,7 +53,8 @@ class _History:
 def draw_plots(out: Path, chain: Chain, totals: Totals, traffic: Traffic) -> list[Plot]:
     if not totals.frames:
         return []
-    history = _read(out / EVENTS_FILE, chain, totals.frames)
+    timing = Timing.of(traffic.config)
+    history = _read(out / EVENTS_FILE, timing, totals.frames)
     group, in_burst = ceil(chain.states / _BARS), _in_burst(traffic, totals.frames)
     shares, overflows = shuffles.walk(chain, totals, in_burst, group, history.stride)
     dropping = chain.policy != "stall"
@@ -61,7 +62,7 @@ def draw_plots(out: Path, chain: Chain, totals: Totals, traffic: Traffic) -> lis
         *([_overflows(history, overflows, totals, traffic)] if dropping else []),
         _backlog(history, chain),
         _occupancy(history, chain, group, shares, failure_rates(totals, traffic.bursts)),
-        _schedule(history.window, Timing.of(traffic.config)),
+        _schedule(history.window, timing),
     ]
 
 
@@ -88,7 +89,8 @@ def write_report(
     )
 
 
-def _read(path: Path, chain: Chain, frames: int) -> _History:
+def _read(path: Path, timing: Timing, frames: int) -> _History:
+    chain, easy = timing.chain, deque[bool](maxlen=timing.backlog.zeta + 1)  # the latest failures
     history = _History(ceil(frames / _POINTS), np.zeros(chain.states, np.int64))
     before = min(40, ceil(chain.beta * (chain.zeta + 1)) + 4)
     recent: deque[Event] = deque(maxlen=before)
@@ -96,6 +98,11 @@ def _read(path: Path, chain: Chain, frames: int) -> _History:
     with path.open(newline="", encoding="utf-8") as file:
         for row in csv.DictReader(file):
             event = {name: int(value) for name, value in row.items() if value}
+            if chain.short and state and easy[-ceil(state / (chain.period * chain.beta))]:
+                state = int(chain.eased[state])
+            if not event["small_ok"]:
+                ran = event.get("large_done", 0) - event.get("large_start", 0)
+                easy.append(ran == timing.short_cycles)
             state = int(
                 (chain.moves.on_pass if event["small_ok"] else chain.moves.on_failure)[state]
             )
@@ -135,7 +142,7 @@ def _overflows(history: _History, band: shuffles.Band, totals: Totals, traffic: 
 
 def _backlog(history: _History, chain: Chain) -> Plot:
     figure, axes = new_plot("frame", "backlog, in frame periods", left=_LEFT)
-    backlog = np.array(history.peaks) / chain.beta.denominator
+    backlog = np.array(history.peaks) / chain.period
     frames, marked = np.arange(len(backlog)) * history.stride, np.flatnonzero(history.overflows)
     axes.plot(frames, backlog, color=BLUE, linewidth=0.7, drawstyle="steps-post", label="backlog")
     capacity = float(chain.beta * (chain.zeta + 1))
@@ -157,7 +164,7 @@ def _occupancy(
     history: _History, chain: Chain, group: int, band: shuffles.Band, eps: Failures
 ) -> Plot:
     figure, axes = new_plot("state: backlog, in frame periods", "share of frames", left=_LEFT)
-    starts, unit = np.arange(0, chain.states, group), chain.beta.denominator
+    starts, unit = np.arange(0, chain.states, group), chain.period
     seen = np.add.reduceat(history.occupancy, starts) / history.occupancy.sum()
     where = (starts + (group - 1) / 2) / unit
     if len(hazard := np.flatnonzero(chain.moves.hazard)):

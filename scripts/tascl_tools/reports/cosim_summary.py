@@ -101,7 +101,7 @@ def code_table(summary: Summary) -> list[tuple[object, ...]]:
 
 
 def table(summary: Summary) -> list[tuple[str, str]]:
-    frames, test = summary["frames"], summary["overflow_test"]
+    frames, test, tries = summary["frames"], summary["overflow_test"], summary.get("tries")
 
     def rate(key: str, what: str, among: int = frames) -> str:
         count = summary[key]
@@ -143,6 +143,7 @@ def table(summary: Summary) -> list[tuple[str, str]]:
         ("frames", f"{frames} {channel}, seed {summary['seed']}"),
         ("mismatches", str(summary["mismatches"])),
         ("ε_s", rate("small_failures", "failures", summary.get("blocks") or frames)),
+        *([("short list", rate("retries", "failures", tries))] if tries else ()),
         ("BLER", rate("block_errors", "block errors")),
         *(causes if summary["block_errors"] is not None else ()),
         *overflows,

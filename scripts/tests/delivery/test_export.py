@@ -12,7 +12,7 @@ from tascl import load_config
 from tascl.core import rtl
 from tascl.core.table import Table
 from tascl.files.config_file import to_toml
-from tascl_tb.cases.catalogue import TABLE
+from tascl_tb.cases.tables import TABLE
 from tascl_tb.sim import toolchain
 from tascl_tools.synthesis import ecp5, tools, xilinx
 

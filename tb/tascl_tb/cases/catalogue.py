@@ -1,9 +1,6 @@
 """The regression's cases. pytest, the coverage run and the mutation run all draw on this list."""
 
-import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,51 +10,8 @@ from tascl.core.config import NAMED, Config
 from ..scenario import Scenario
 from ..sim import designs
 from ..sim.build import Design
-from ..sim.cosim import make_job, run_bench
-from ..sim.simulate import SimulationError, simulate
-
-_TIMEOUT_SECONDS = 1500
-
-
-@dataclass(frozen=True)
-class Case:
-    name: str
-    config: Config
-    scenario: Scenario
-    icarus_frames: int  # it is up to 100 times slower; 0 leaves the case to Verilator
-    sign_off: bool = False  # `tascl coverage` runs it
-    bench: str | None = None  # a module of `blocks`; by default the top level's environment
-    block: Design | None = None
-
-    @property
-    def design(self) -> Design:
-        heavy = self.config.list_large * self.config.large.lanes >= 1024 and self.block is None
-        return replace(self.block or Design.of(self.config), optimise=heavy)
-
-    def run(
-        self,
-        simulator: str,
-        folder: Path,
-        seed: int,
-        design: Design | None = None,
-        timeout: float = _TIMEOUT_SECONDS,
-    ) -> None:
-        """Raises SimulationError unless it passes. Each case draws its own stream from `seed`."""
-        frames = self.icarus_frames if simulator == "icarus" else self.scenario.frames
-        own_seed = zlib.crc32(f"{self.name} {seed}".encode())
-        resets = min(self.scenario.resets, frames // 8)
-        scenario = replace(self.scenario, seed=own_seed, frames=frames, resets=resets)
-        design = design or self.design
-        if self.bench:
-            module, job = (
-                f"tascl_tb.cases.blocks.{self.bench}_test",
-                make_job(self.config, scenario),
-            )
-            simulate(design, simulator, module, job, folder, seed=own_seed, timeout=timeout)
-            return
-        result = run_bench(self.config, scenario, simulator, folder, design=design, timeout=timeout)
-        if result.failure:
-            raise SimulationError(result.failure)
+from .case import CORNERS, Case
+from .tables import TABLE, table_cases
 
 
 def _sized(
@@ -100,42 +54,16 @@ MINI = _sized(
     metric_bits=5,
 )
 SERIAL = MINI.replace(datapath_large="serial", list_large=5, lanes_large=8, beta=None, zeta=1)
-TABLE = NAMED["nr"].replace(
-    codes=["polar:32:20:crc11", "dci:12:60", "uci:20:72"],
-    list_large=4,
-    zeta=1,
-    lanes_small=8,
-    lanes_large=4,
-    leaf_small=8,
-    leaf_large=4,
-    table_codes=5,
-    table_n=128,
-    table_steps=512,
-    checked_paths=2,
-)
-# Long enough for BCH and for two segments, and with more paths than the 8 that are checked.
-LONG_TABLE = NAMED["nr"].replace(
-    codes=["bch", "uci:361:1089", "uci:16:216", "dci:140:200"],
-    list_large=11,
-    zeta=2,
-    lanes_small=16,
-    lanes_large=16,
-    input_lanes=8,
-    table_codes=130,
-    table_steps=2048,
-)
-
-_CORNERS = {"noisy": 6.0, "extreme": 1, "uniform": 1, "ties": 2, "erased": 0.3, "faint": 0.3}
-_CORNERS |= {"borderline": 1}
+SHORT = SERIAL.replace(list_short=2, list_large=7, overlap=True, early_output=True, zeta=2)
 _MALFORMED = {"short": 1.0, "unterminated": 1, "overlong": 1}
-_EVERYTHING = {**_CORNERS, "failing": 3, "clean": 2, **_MALFORMED}
+_EVERYTHING = {**CORNERS, "failing": 3, "clean": 2, **_MALFORMED}
 _ROUGH: dict[str, Any] = {"gap_chance": 0.2, "stall_chance": 0.05, "longest_stall": 12}
 
 STRESS: dict[str, dict[str, Any]] = {
     "all_fail": {"mix": {"failing": 1}},
     "none_fail": {"mix": {"clean": 1}},
     "bursts": {"mix": {"failing": 1, "clean": 1}, "burst": 6},
-    "corners": {"mix": _CORNERS},
+    "corners": {"mix": CORNERS},
     "gaps": {"mix": {"failing": 2, "clean": 1}, "gap_chance": 0.4},
     "greedy": {"greedy": True},
     "spread": {"spread": True, "mix": {"failing": 2, "clean": 1}},
@@ -264,6 +192,12 @@ _CONFIGS: dict[str, tuple[Config, bool]] = {
     "n128_first_list_4": (NAMED["small"].replace(list_small=4, fuse_small=16, beta=None), False),
     "ecp5": (NAMED["ecp5"], False),
     "ecp5_32": (NAMED["ecp5_32"], False),
+    "ecp5_fast": (NAMED["ecp5_fast"], False),
+    "n64_short_shuffled": (
+        _shuffled(SHORT.replace(list_short=5, early_output=False, beta="81/2", zeta=0), 8),
+        False,
+    ),
+    "n64_short_drained": (SHORT.replace(overlap=False, policy="stall", systematic=True), False),
     "fast": (NAMED["fast"], False),
 }
 
@@ -280,6 +214,10 @@ def _top_level() -> Iterator[Case]:
     for name, options in STRESS.items():
         yield Case(f"stress_{name}", MINI, Scenario(frames=400, **options), 48, sign_off=True)
     yield Case("serial_resets", SERIAL, Scenario(frames=400, **STRESS["resets"]), 48, sign_off=True)
+    # Bursts fill the buffer, and between them both lists get to their end.
+    mix = {"failing": 3.0, "clean": 20, "uniform": 1, "ties": 1}
+    tried = Scenario(frames=1200, ebn0_db=3, mix=mix, burst=3, resets=6)
+    yield Case("short_list", SHORT, tried, 80, sign_off=True)
     mixed = Scenario(frames=150, mix=_EVERYTHING, **_ROUGH)
     for name, (config, sign_off) in _CONFIGS.items():
         affordable = max(2, min(40, 20_000 // (config.n * config.list_large)))
@@ -300,9 +238,7 @@ def _top_level() -> Iterator[Case]:
     # Icarus takes minutes over a core of this size, and has `fast` for it.
     walk = Scenario(frames=1200, mix={"failing": 1, "clean": 2}, burst=1.5)
     yield Case("paper_walk", NAMED["paper"], walk, 0)
-    yield Case(
-        "paper_corners", NAMED["paper"], Scenario(frames=150, mix=_CORNERS), 0, sign_off=True
-    )
+    yield Case("paper_corners", NAMED["paper"], Scenario(frames=150, mix=CORNERS), 0, sign_off=True)
     yield Case("paper_rough", NAMED["paper"], Scenario(frames=300, **STRESS["everything"]), 0)
 
 
@@ -317,74 +253,13 @@ def _stalling() -> Iterator[Case]:
     yield Case("early_steady", early, Scenario(frames=400, ebn0_db=2), 40, True)
 
 
-def _tables() -> Iterator[Case]:
-    """A build serves every table that fits it, so there are only a few."""
-
-    def case(name: str, config: Config, frames: int, icarus: int, **options: Any) -> Case:
-        scenario = Scenario(frames=frames, failure_share=0.4, **options)
-        return Case(f"table_{name}", config, scenario, icarus, sign_off=config.list_large < 32)
-
-    def table(*codes: str) -> Config:
-        return TABLE.replace(codes=codes)
-
-    spares = ["uci:13:48", "dci:8:88", "uci:30:60", "dci:12:140", "polar:64:30:crc6:staged"]
-    spares += ["dci:20:100:recovered", "polar:128:40:crc24a:list"]
-    bad = {"short": 1.0, "overlong": 1, "holed": 1, "unloaded": 1}
-    everything: dict[str, Any] = {
-        "mix": {**_CORNERS, **bad, "noisy": 12, "failing": 3, "wrong_rnti": 1},
-        "greedy": True,
-        "resets": 3,
-        "gap_chance": 0.2,
-        "stall_chance": 0.02,
-        "longest_stall": 60,
-    }
-    yield case("everything", TABLE, 400, 32, reload_every=12, spare_codes=spares, **everything)
-    yield case("mixed", table("polar:32:20:crc11", *spares[:2], "uci:20:72"), 200, 12)
-    yield case("reloads", TABLE, 200, 0, reload_every=8, spare_codes=spares)
-    yield case("backpressure", TABLE, 300, 0, stall_chance=0.002, longest_stall=40_000)
-    yield case("resets", TABLE, 200, 0, resets=25, mix={"failing": 2, "clean": 1})
-    yield case("unloaded", TABLE, 100, 0, mix={"unloaded": 1, "noisy": 1}, greedy=True)
-    yield case("wrong_length", TABLE, 200, 0, mix=bad | {"unloaded": 0, "clean": 3})
-    yield case("uci_modes", table("uci:20:72", "uci:20:100", "uci:30:60"), 200, 8)
-    yield case("dci_modes", table("dci:12:140", "dci:8:88", "dci:12:60"), 200, 8)
-    yield case("parity_checks", table("uci:13:48", "uci:19:30", "uci:12:108:staged"), 200, 8)
-    yield case(
-        "wrong_rnti", table("dci:12:60", "dci:20:100:recovered"), 60, 0, mix={"wrong_rnti": 1}
-    )
-    yield case("straight", table("uci:13:48", "uci:20:72:list"), 40, 0, mix={"clean": 1})
-    yield case("recovered", table("uci:30:60:recovered", "dci:8:88:recovered"), 100, 6)
-    yield case(
-        "best_paths",
-        table("uci:19:30", "uci:13:32", "polar:32:25:crc6"),
-        400,
-        0,
-        mix={"uniform": 1},
-    )
-    yield case("steady", table("uci:20:72"), 1000, 0, greedy=True)
-    dropping = TABLE.replace(policy="drop-new")
-    yield case("drop_new", dropping, 200, 16, mix={"failing": 2, "noisy": 1}, greedy=True)
-    dropping = TABLE.replace(policy="drop-running", table_n=512, table_steps=1024, input_lanes=2)
-    dropping = dropping.replace(codes=["uci:360:1088", "polar:32:20:crc11", "uci:13:48"])
-    yield case("drop_running", dropping, 150, 0, **everything)
-    kinds = dropping.replace(codes=["bch", "uci:20:72", "dci:12:60", "polar:32:20:crc11"])
-    yield case("pairs", kinds, 300, 0, mix={"clean": 4, "noisy": 3, "uniform": 1, "unloaded": 2})
-
-    spares = ["uci:1013:1300", "uci:12:8192", "polar:1024:200:crc24b", "dci:40:432"]
-    yield case("long", LONG_TABLE, 150, 0, reload_every=20, spare_codes=spares, **everything)
-    yield case("two_segments", LONG_TABLE.replace(codes=["uci:361:1089", "bch"]), 60, 2)
-    nr = NAMED["nr"]
-    yield case("nr", nr, 60, 0, reload_every=25, spare_codes=("uci:1706:16385",))
-    yield case(
-        "nr_speed", nr.replace(codes=["polar:1024:200:crc11"]), 40, 0, mix={"clean": 1}, greedy=True
-    )
-
-
 def _blocks() -> Iterator[Case]:
-    corners, small = Scenario(frames=200, mix=_CORNERS), NAMED["small"]
+    corners, small = Scenario(frames=200, mix=CORNERS), NAMED["small"]
     for name, config, spec in (
         ("sc", small, small.small),
         ("scl", small, small.large),
         ("scl_no_crc", no_crc := MINI.replace(crc="none"), no_crc.large),
+        ("overlap", SHORT, SHORT.large),
         ("serial_no_crc", serial := SERIAL.replace(crc="none"), serial.large),
     ):
         block = designs.decoder(config, spec)
@@ -411,4 +286,4 @@ def _blocks() -> Iterator[Case]:
     yield Case("axi_client", MINI.replace(beta=1), client, 30, True, "client")
 
 
-CASES = {case.name: case for case in (*_top_level(), *_stalling(), *_tables(), *_blocks())}
+CASES = {case.name: case for case in (*_top_level(), *_stalling(), *table_cases(), *_blocks())}

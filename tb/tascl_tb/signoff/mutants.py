@@ -18,7 +18,8 @@ _RULES = (
 _STRUCTURE = re.compile(
     r"^\s*(for|parameter|input|output|function|reg)\b|g_bad|power_of_two|unused"
 )
-_COMMENT_OR_RANGE = re.compile(r"//.*|/\*.*?\*/|\[[^\]]*:[^\]]*\]")
+# Comments, ranges, and how many zeros pad a number.
+_NO_LOGIC = re.compile(r"//.*|/\*.*?\*/|\[[^\]]*:[^\]]*\]|\{\([^{}]*\)(?=\{1'b0\}\},)")
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def mutants_of(source: Path) -> Iterator[Mutant]:
     for number, line in enumerate(text.splitlines(), 1):
         if number <= checks or _STRUCTURE.search(line):
             continue
-        code = _COMMENT_OR_RANGE.sub(lambda found: "#" * len(found[0]), line)
+        code = _NO_LOGIC.sub(lambda found: "#" * len(found[0]), line)
         for pattern, replacement in _RULES:
             regex = re.escape(pattern) if pattern.startswith(" ") else pattern
             for found in re.finditer(regex, code):

@@ -103,6 +103,9 @@ def _proofs() -> list[Proof]:
         for zeta, cycles, staging in ((0, 2, 2), (1, 5, 2), (2, 8, 3), (6, 384, 2)):
             sizes = {"DROP_NEW": policy, "ZETA": zeta, "T": cycles, "STAGING": staging}
             proofs.append(Proof("queue", "prove", 2, sizes))
+    # The second is `ecp5_fast`'s, with a smaller ζ and a period for a cycle.
+    for zeta, cycles, short in ((1, 5, 2), (6, 41, 6)):
+        proofs.append(Proof("queue", "prove", 2, {"ZETA": zeta, "T": cycles, "SHORT": short}))
     for slots, hold in ((3, 6), (4, 8)):
         proofs.append(Proof("reorder", "prove", 2, {"SLOTS": slots, "HOLD": hold}))
     for zeta, staging in ((0, 2), (4, 3)):  # the second is `nr`'s
@@ -114,6 +117,9 @@ def _proofs() -> list[Proof]:
         Proof("top", "bmc", 36, {"STALL": 1, "EARLY_OUTPUT": 1}),
         Proof("top", "cover", 36, {"STALL": 1, "EARLY_OUTPUT": 1}),
         Proof("top", "bmc", 36, {"EARLY_OUTPUT": 1}),
+        Proof("queue", "cover", 20, {"ZETA": 1, "SHORT": 2}),
+        Proof("top", "bmc", 44, {"EARLY_OUTPUT": 1, "SHORT": 1}),
+        Proof("top", "cover", 44, {"EARLY_OUTPUT": 1, "SHORT": 1}),
         Proof("bus", "prove", 2, {}),
         Proof("bus", "cover", 10, {}),
     ]

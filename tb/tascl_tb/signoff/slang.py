@@ -22,7 +22,9 @@ def lint(design: Design) -> pyslang.ast.Compilation:
     driver.reportCompilation(compilation, True)
     driver.runAnalysis(compilation)
     if driver.diagEngine.numErrors or driver.diagEngine.numWarnings:
-        raise BuildError(f"slang failed:\n{report.getString()[:8000]}")
+        text = report.getString()[:8000]
+        del driver, report, compilation  # a traceback that held them would be reported as a leak
+        raise BuildError(f"slang failed:\n{text}")
     return compilation
 
 

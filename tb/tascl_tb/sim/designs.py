@@ -29,6 +29,7 @@ def decoder(config: Config, spec: DecoderSpec) -> Design:
         raise InputError("a core with a table runs both stages; only the model runs one alone")
     own: rtl.Parameters = {
         "DATAPATH": DATAPATHS.index(spec.datapath),
+        "OVERLAP": int(spec.overlap),
         "FRAME_PERIOD": decoder_period(config, spec),
         "INPUT_LANES": config.beat_lanes,
         "OUTPUT_BYTES": config.output_bytes,

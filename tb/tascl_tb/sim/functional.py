@@ -15,7 +15,6 @@ from cocotb_coverage.coverage import CoverPoint, coverage_db
 from numpy.typing import NDArray
 from pyuvm import uvm_subscriber
 
-from tascl.analysis.markov import Chain
 from tascl.channel.awgn import full_scale
 from tascl.codes.nr.message import NrCode
 from tascl.core.config import NAMED, Config
@@ -69,6 +68,7 @@ def _all_bins() -> dict[str, Iterable[Hashable]]:
             "verdict, with one code",
             "verdict, with a table",
         ],
+        "short list": ["passes", "fails", "dropped in its try", "dropped in the long list"],
         "early output": ["after the small decoder", "after the large decoder"],
         "table: code to next code": [f"{a} to {b}" for a, b in product(_CODES, repeat=2)],
         "table: length to next length": ["shorter", "the same", "longer"],
@@ -79,7 +79,7 @@ def _all_bins() -> dict[str, Iterable[Hashable]]:
         "reset": ["in mid-frame", "in mid-list-decoding", "between frames"],
     }
     for name in _CHAINED:
-        chain = Chain(Timing.of(NAMED[name]).beta, NAMED[name].zeta)
+        chain = Timing.of(NAMED[name]).chain
         states = range(chain.states)
         bins[f"{name}: chain state"] = states
         bins[f"{name}: chain transition"] = [
@@ -120,6 +120,7 @@ class FunctionalCoverage(uvm_subscriber):
         self._hit("overflow", config.policy, seen.overflow)
         self._hit("stall", "output", seen.received.stalls)
         self._sample_waits(seen)
+        self._sample_short_list(seen)
         before, self._before = self._before, seen
         if config.table_codes:
             self._sample_table(seen, before)
@@ -136,6 +137,13 @@ class FunctionalCoverage(uvm_subscriber):
         if self._name and scenario.constant_rate and seen.frame < scenario.frames:
             self._sample_chain(seen)
         self._sample_decoding(seen)
+
+    def _sample_short_list(self, seen: Observation) -> None:
+        if self._timing.short_cycles and seen.large_start is not None:
+            retried = bool(seen.retried(self._timing.short_cycles))
+            finished = seen.large_done is not None
+            names = ("dropped in its try", "dropped in the long list"), ("passes", "fails")
+            self._hit("short list", names[finished][retried])
 
     def _sample_waits(self, seen: Observation) -> None:
         config, before = self._context.config, self._before
@@ -241,7 +249,8 @@ class FunctionalCoverage(uvm_subscriber):
         self._sample_leaves(config)
         self._modelled += 1
         if self._modelled <= _MODEL_FRAMES * (10 if self._name == "paper" else 1):
-            self._sample_list(config.large, seen)
+            is_easy = seen.retried(self._timing.short_cycles) is False
+            self._sample_list(config.short if config.short and is_easy else config.large, seen)
 
     def _sample_list(self, spec: DecoderSpec, seen: Observation) -> None:
         frame = fixed_plain.saturate_input(spec, np.frombuffer(seen.sent.data, np.int8))[0]

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from tascl.core import rtl
 from tascl.errors import check_integer
-from tascl_tb.cases.catalogue import CASES, Case
+from tascl_tb.cases.case import Case
+from tascl_tb.cases.catalogue import CASES
 from tascl_tb.signoff import code_coverage, coverage_gate
 from tascl_tb.signoff.code_coverage import KINDS, Point
 from tascl_tb.sim.functional import RESULT_FILE

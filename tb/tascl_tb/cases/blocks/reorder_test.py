@@ -35,6 +35,7 @@ class ReorderTest(BlockTest):
 
     def schedule(self, strobe: str, first: int, last: int, **values: int) -> int:
         free = [when for when in range(first, last + 1) if strobe not in self.plan[when]]
+        free = [when for when in free if strobe != "drop" or "judged" not in self.plan[when]]
         when = self.rng.choice([free[0], free[-1], self.rng.choice(free)])
         self.plan[when] |= {strobe: 1, **values}
         return when
@@ -63,7 +64,8 @@ class ReorderTest(BlockTest):
         while len(self.received) < frames:
             full += not read(dut.room)
             # `room` is a cycle old here, so wait a cycle after each frame.
-            free = read(dut.room) and not read(dut.admit)
+            # And a verdict never comes with a drop.
+            free = read(dut.room) and not read(dut.admit) and "drop" not in self.plan[cycle() + 2]
             if free and len(expected) < frames and self.rng.random() < 0.5:
                 expected.append(self.new_frame(cycle() + 1, len(expected) % slots, hold))
             self.drive(self.plan.pop(cycle() + 1, {}))

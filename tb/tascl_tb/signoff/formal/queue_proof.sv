@@ -1,9 +1,9 @@
 // Proves tascl_queue against the backlog recursion, by induction. The decoders are free inputs.
 // One frame, picked by the solver, is followed from its loading to its end; so every frame is.
 module queue_proof #(
-    parameter ZETA = 1, DROP_NEW = 0, T = 5, STAGING = 2
+    parameter ZETA = 1, DROP_NEW = 0, T = 5, STAGING = 2, SHORT = 0
 ) (
-    input wire       clk, rst, loaded, judged, failed, pick,
+    input wire       clk, rst, loaded, judged, failed, passed, pick,
     input wire [3:0] judged_tag
 );
     localparam PLACES = ZETA + 1, CAPACITY = PLACES * T;
@@ -13,10 +13,11 @@ module queue_proof #(
     wire [SB-1:0] write_slot, read_slot;
     wire [3:0]    start_tag, dropped_tag;
     wire [7:0]    depth;
-    wire          start, finished, overflow, full;
+    wire          start, retry, finished, overflow, full;
 
     tascl_queue #(
-        .ZETA(ZETA), .DROP_NEW(DROP_NEW), .LARGE_CYCLES(T), .STAGING(STAGING), .TAG_BITS(4)
+        .ZETA(ZETA), .DROP_NEW(DROP_NEW), .LARGE_CYCLES(T), .SHORT_CYCLES(SHORT),
+        .STAGING(STAGING), .TAG_BITS(4)
     ) dut (.*);
 
     reg ready = 0;
@@ -31,14 +32,16 @@ module queue_proof #(
         assume (!loaded || pending < STAGING);
     end
 
-    // The specification.
+    // The specification. A frame that the short list decodes gives the rest of its time back.
     reg  [TB-1:0] backlog;
     reg           busy, overflowed, ended;
     wire          failure  = judged && failed;
-    wire          too_much = failure && backlog + T > CAPACITY;
+    wire [TB-1:0] saving   = SHORT > 0 && busy && backlog % T == T - SHORT && passed ? T - SHORT : 0;
+    wire [TB-1:0] owed     = backlog - saving;
+    wire          too_much = failure && owed + T > CAPACITY;
     wire          abandon  = too_much && !DROP_NEW;
-    wire          ending   = busy && backlog % T == 0;
-    wire [TB-1:0] after    = abandon ? CAPACITY : failure && !too_much ? backlog + T : backlog;
+    wire          ending   = busy && owed % T == 0;
+    wire [TB-1:0] after    = abandon ? CAPACITY : failure && !too_much ? owed + T : owed;
 
     always @(posedge clk) begin
         backlog <= after == 0 ? 0 : after - 1;
@@ -46,7 +49,7 @@ module queue_proof #(
         if (rst) {backlog, busy, overflowed, ended} <= 0;
     end
 
-    // The followed frame. `left` is the time until the large decoder is done with it.
+    // The followed frame. `left` is the longest time until the large decoder is done with it.
     reg          staging, waiting, lost;
     reg [SB-1:0] slot;
     reg [3:0]    tag;
@@ -67,7 +70,7 @@ module queue_proof #(
                 ahead <= after > T ? (after - 1) / T : 0;
             end
         end else if (waiting) begin
-            left <= abandon ? ahead * T - 1 : left - 1;
+            left <= abandon ? ahead * T - 1 : left - saving - 1;
             if (ending || abandon) ahead <= ahead - 1;
             if ((ending || abandon) && ahead == 0) {waiting, lost} <= {1'b0, abandon};
         end
@@ -76,13 +79,16 @@ module queue_proof #(
 
     always @* if (ready) begin
         overflow_as_the_recursion_says: assert (overflow == overflowed);
-        full_when_a_frame_will_not_fit: assert (full == (backlog + T > CAPACITY));
+        full_when_a_frame_will_not_fit: assert (full == (owed + T > CAPACITY));
         starts_once_each:               assert (start == (busy && backlog % T == T - 1));
+        retries_after_a_failed_try:     assert (retry == (SHORT > 0 && busy && backlog % T == T - SHORT - 1));
         finishes_on_time:               assert (finished == ended);
         if ((staging || waiting) && pending < STAGING)
             live_slot_is_not_written:   assert (write_slot != slot);
         if (waiting && left == T - 1)
             starts_in_its_turn:         assert (start && start_tag == tag);
+        if (waiting && left == T - SHORT - 1)
+            is_retried_under_its_tag:   assert (start_tag == tag);
         if (waiting && left < T - 1)
             reads_its_own_llrs:         assert (read_slot == slot);
         if (lost)
@@ -91,7 +97,7 @@ module queue_proof #(
         frame_is_dropped:  cover (lost);
         frame_is_finished: cover (waiting && left == 0);
         frame_waits_last:  cover (waiting && ahead == ZETA);
-        tie_makes_room:    cover (failure && ending && backlog == ZETA * T);
+        tie_makes_room:    cover (failure && ending && owed == ZETA * T && (SHORT == 0 || saving != 0));
     end
 
     // What makes it inductive: how the specification's state lies in the RTL's registers.

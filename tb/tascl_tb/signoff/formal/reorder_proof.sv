@@ -52,7 +52,7 @@ module reorder_proof #(
         assume (!small_done || owed > 0);
         assume (rst || owed - small_done <= ones(recent) - recent[HOLD-2]);
         assume (!large_done || awaited(large_slot));
-        assume (!drop || awaited(drop_slot));
+        assume (!drop || (awaited(drop_slot) && !judged));
     end
 
     // The followed frame. `ahead` frames with an earlier verdict have yet to leave.
@@ -76,7 +76,7 @@ module reorder_proof #(
                 {has_small, small_result} <= {1'b1, small_payload};
             if (age < HOLD && large_done && large_slot == slot)
                 {has_large, large_result} <= {1'b1, large_ok, large_payload};
-            if (age < HOLD && drop && drop_slot == slot) dropped <= 1;
+            if (age < HOLD && drop && drop_slot == slot) {dropped, verdict} <= 4'b1001;    // only a failure
         end
         if (rst) following <= 0;
     end
@@ -106,12 +106,12 @@ module reorder_proof #(
     (* hierconn *) wire [TB-1:0]    \dut.now ;
     (* hierconn *) wire [SB-1:0]    \dut.ripening_slot ;
     (* hierconn *) wire [CB-1:0]    \dut.admitted , \dut.ripening , \dut.ripe ;
-    (* hierconn *) wire [SLOTS-1:0] \dut.dropped ;
     (* hierconn *) wire [1:0]       \dut.out_small ;
     (* hierconn *) wire [2:0]       \dut.out_large ;
     (* hierconn *) wire             \dut.out_failed ;
     (* keep *)     wire [SLOTS*2-1:0]  small_results;
-    (* keep *)     wire [SLOTS*3-1:0]  large_results, verdicts;
+    (* keep *)     wire [SLOTS*3-1:0]  large_results;
+    (* keep *)     wire [SLOTS*4-1:0]  verdicts;
     (* keep *)     wire [SLOTS*TB-1:0] due;
 
     wire [5:0] place = ahead - out_valid;
@@ -142,7 +142,7 @@ module reorder_proof #(
             assert (slot == (read_slot + place) % SLOTS);
             assert (age < HOLD ? recent[age - 1] && place == \dut.ripe + ones(recent >> age)
                                : place < \dut.ripe );
-            assert (verdicts[slot*3 +: 3] == verdict && \dut.dropped [slot] == dropped);
+            assert (verdicts[slot*4 +: 4] == {verdict[2:1], dropped, verdict[0]});
             assert (!has_small || small_results[slot*2 +: 2] == small_result);
             assert (!has_large || large_results[slot*3 +: 3] == large_result);
         end

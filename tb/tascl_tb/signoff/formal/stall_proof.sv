@@ -16,7 +16,8 @@ module stall_proof #(
     tascl_verdicts #(.STAGING(STAGING), .TAG_BITS(5), .PERIOD_BITS(2)) dut (.pause(tag[1:0]), .*);
 
     tascl_queue #(.ZETA(ZETA), .CYCLE_BITS(3), .STAGING(STAGING), .TAG_BITS(5)) queue (
-        .clk, .rst, .loaded(admit), .full, .depth, .judged, .failed, .judged_tag(tag), .overflow
+        .clk, .rst, .loaded(admit), .full, .depth, .judged, .failed, .judged_tag(tag), .overflow,
+        .passed(1'b0)
     );
 
     reg       ready = 0, following;

@@ -2,7 +2,7 @@
 // inductive proofs: the top level's constants must keep the contracts that they assume.
 // Each frame carries its number in its LLRs, and a decoder's payload is the number that it read.
 module top_proof #(
-    parameter DROP_NEW = 0, STALL = 0, EARLY_OUTPUT = 0
+    parameter DROP_NEW = 0, STALL = 0, EARLY_OUTPUT = 0, SHORT = 0
 ) (
     input wire clk, s_axis_tvalid, m_axis_tready
 );
@@ -25,8 +25,10 @@ module top_proof #(
         .N(32), .K(10), .CRC_BITS(6), .CRC_POLY(32'h21), .CHANNEL_BITS(2),
         .SMALL_LANES(4), .SMALL_LEAF(4), .SMALL_FUSE(0), .SMALL_STEPS(4), .SMALL_RECORDS(1),
         .LARGE_LANES(4), .LARGE_LEAF(4), .LARGE_FUSE(0), .LARGE_STEPS(7), .LARGE_RECORDS(2),
-        .FRAME_PERIOD(4), .LARGE_CYCLES(7), .ZETA(1), .DROP_NEW(DROP_NEW), .STALL(STALL),
-        .EARLY_OUTPUT(EARLY_OUTPUT), .INPUT_LANES(16), .OUTPUT_BYTES(1)
+        .FRAME_PERIOD(4), .LARGE_CYCLES(7 + 8 * SHORT), .ZETA(1), .DROP_NEW(DROP_NEW), .STALL(STALL),
+        .EARLY_OUTPUT(EARLY_OUTPUT), .INPUT_LANES(16), .OUTPUT_BYTES(1),
+        .LARGE_DATAPATH(2 * SHORT), .LARGE_RUN(7),
+        .SHORT_LIST(2 * SHORT), .SHORT_STEPS(3 * SHORT), .SHORT_RUN(3), .SHORT_CYCLES(8 * SHORT)
     ) dut (.*);
 
     always @(posedge clk) if (!rst) begin
@@ -53,14 +55,15 @@ module top_proof #(
     end
 endmodule
 
-// A stage's timing, and none of its arithmetic: its verdicts are free.
+// A stage's timing, and none of its arithmetic: its verdicts are free. A short list that fails
+// gives a wrong payload, which must never leave.
 module tascl_stage #(
     parameter N = 0, K = 0, CRC_BITS = 0, CRC_POLY = 0, LIST_SIZE = 0, LANES = 0, LEAF_SIZE = 0,
     parameter CHANNEL_BITS = 2, LLR_BITS = 0, METRIC_BITS = 0, FUSE = 0, PROGRAM = "",
     parameter STEPS = 4, RECORDS = 1, SLOTS = 2, WRITE_LANES = 16, TAG_BITS = 1, DATAPATH = 0,
-    parameter REGISTERED = 0, SYSTEMATIC_MASK = 0, COLUMNS = ""
+    parameter REGISTERED = 0, SYSTEMATIC_MASK = 0, COLUMNS = "", OVERLAP = 0, SHORT_LIST = 0, SHORT_STEPS = 0
 ) (
-    input  wire                     clk, rst, write, write_beat, start,
+    input  wire                     clk, rst, write, write_beat, start, start_short,
     input  wire [$clog2(SLOTS)-1:0] write_slot, read_slot,
     input  wire [31:0]              write_llrs,
     input  wire [TAG_BITS-1:0]      start_tag,
@@ -79,16 +82,22 @@ module tascl_stage #(
     reg [3:0]           step, number;
     reg [TAG_BITS-1:0]  tag;
     reg [TAIL*ITEM-1:0] tail;
+    reg                 is_short, was_ok;
 
-    assign {checked, checked_ok, checked_tag} = tail[4*ITEM-1 -: TAG_BITS + 2];
+    wire [3:0] steps = is_short ? SHORT_STEPS : STEPS;
+    wire       ok;
+
+    assign {checked, ok, checked_tag} = tail[4*ITEM-1 -: TAG_BITS + 2];
+    assign checked_ok = checked ? ok : was_ok;
     assign {done, done_ok, done_tag, payload} = tail[TAIL*ITEM-1 -: ITEM];
 
     // The frame is read in the last cycle in which a real decoder may read it.
     always @(posedge clk) begin
         if (write) frames[write_slot] <= write_llrs[3:0];
-        if (step == STEPS - 1) number <= frames[read_slot];
-        if (start) tag <= start_tag;
-        step <= rst ? 0 : start ? 1 : step == 0 || step == STEPS ? 0 : step + 1;
-        tail <= rst ? 0 : {tail, step == STEPS, passes, tag, number};
+        if (step == steps - 1) number <= frames[read_slot];
+        if (start) {tag, is_short} <= {start_tag, SHORT_LIST > 0 && start_short};
+        was_ok <= checked_ok;
+        step <= rst ? 0 : start ? 1 : step == 0 || step == steps ? 0 : step + 1;
+        tail <= rst ? 0 : {tail, step == steps, passes, tag, is_short && !passes ? ~number : number};
     end
 endmodule

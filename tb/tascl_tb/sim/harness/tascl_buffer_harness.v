@@ -40,7 +40,7 @@ module tascl_buffer_harness #(
     ) u_queue (
         .clk(clk), .rst(rst), .loaded(launch), .write_slot(write_slot), .full(), .depth(),
         .judged(judged), .failed(failed), .judged_tag(judged_tag),
-        .start(large_start), .start_tag(start_tag), .read_slot(read_slot),
+        .start(large_start), .start_tag(start_tag), .read_slot(read_slot), .passed(1'b0), .retry(),
         .finished(large_done), .overflow(overflow), .dropped_tag(dropped_tag)
     );
 

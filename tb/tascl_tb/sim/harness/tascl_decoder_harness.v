@@ -7,7 +7,8 @@ module tascl_decoder_harness #(
     parameter [31:0] CRC_POLY = 32'h21,
     parameter        CHANNEL_BITS = 6, LLR_BITS = 7, METRIC_BITS = 8,
     parameter        LIST = 1, LANES = 4, LEAF = 4, FUSE = 2, STEPS = 8, RECORDS = 4, DATAPATH = 0,
-    parameter        REGISTERED = 0, FRAME_PERIOD = 8, INPUT_LANES = 4, OUTPUT_BYTES = 1, MOST_ERASED = 8,
+    parameter        REGISTERED = 0, OVERLAP = 0,
+    parameter        FRAME_PERIOD = 8, INPUT_LANES = 4, OUTPUT_BYTES = 1, MOST_ERASED = 8,
     parameter [N-1:0] SYSTEMATIC_MASK = 0
 ) (
     input  wire                      clk, rst,
@@ -63,12 +64,12 @@ module tascl_decoder_harness #(
         .LIST_SIZE(LIST), .LANES(LANES), .LEAF_SIZE(LEAF), .FUSE(FUSE), .REGISTERED(REGISTERED),
         .PROGRAM("tascl_decoder.hex"), .STEPS(STEPS), .RECORDS(RECORDS),
         .CHANNEL_BITS(CHANNEL_BITS), .LLR_BITS(LLR_BITS), .METRIC_BITS(METRIC_BITS),
-        .SLOTS(2), .WRITE_LANES(INPUT_LANES), .TAG_BITS(1), .DATAPATH(DATAPATH),
+        .SLOTS(2), .WRITE_LANES(INPUT_LANES), .TAG_BITS(1), .DATAPATH(DATAPATH), .OVERLAP(OVERLAP),
         .SYSTEMATIC_MASK(SYSTEMATIC_MASK), .COLUMNS("tascl_decoder_columns.hex")
     ) u_stage (
         .clk(clk), .rst(rst),
         .write(write), .write_slot(bank), .write_beat(write_beat), .write_llrs(write_llrs),
-        .start(launch), .start_tag(launch_malformed), .read_slot(!bank),
+        .start(launch), .start_short(1'b0), .start_tag(launch_malformed), .read_slot(!bank),
         .load(52'd0), .start_job(89'd0), .piece(),
         .checked(checked), .checked_ok(), .checked_tag(),
         .done(done), .done_ok(ok), .done_tag(malformed), .payload(payload)
