@@ -82,7 +82,7 @@ module tascl_stage #(
     reg [3:0]           step, number;
     reg [TAG_BITS-1:0]  tag;
     reg [TAIL*ITEM-1:0] tail;
-    reg                 is_short, was_ok;
+    reg                 is_short = 0, was_ok;
 
     wire [3:0] steps = is_short ? SHORT_STEPS : STEPS;
     wire       ok;
