@@ -33,7 +33,7 @@ module tascl_first_fork #(
     localparam FOUND      = PLACE_BITS + LLR_BITS - 1;    // {place, magnitude}
 
     wire [2*SUM_BITS-1:0] sums;
-    wire [LEAF_SIZE-1:0]  signs;
+    wire [LEAF_SIZE-1:0]  signs, unused_lane;
     wire [FOUND-1:0]      weakest, runner_up;
 
     tascl_leaf_scan #(
@@ -41,7 +41,7 @@ module tascl_first_fork #(
     ) u_scan (
         .llrs(llrs), .present(present), .want_sums(enable && is_repetition),
         .against_zero(sums[SUM_BITS +: SUM_BITS]), .against_one(sums[0 +: SUM_BITS]),
-        .want_weakest(enable && !is_repetition), .hard(signs),
+        .want_weakest(enable && !is_repetition), .hard(signs), .weakest_lane(unused_lane),
         .weakest(weakest[FOUND-1 -: PLACE_BITS]), .magnitude(weakest[LLR_BITS-2:0]),
         .second_weakest(runner_up[FOUND-1 -: PLACE_BITS]), .second_magnitude(runner_up[LLR_BITS-2:0])
     );

@@ -29,7 +29,7 @@ module tascl_fork_source #(
 );
 
     wire [SUM_BITS-1:0]          zero_now, one_now, against_zero, against_one;
-    wire [LEAF_SIZE-1:0]         hard;
+    wire [LEAF_SIZE-1:0]         hard, unused_lane;
     wire [$clog2(LEAF_SIZE)-1:0] weakest, unused_place;
     wire [LLR_BITS-2:0]          magnitude, unused_magnitude;
 
@@ -46,7 +46,7 @@ module tascl_fork_source #(
         .want_sums(HOLD_SUMS != 0 || (leaf_open && !advance && by_sums)),
         .against_zero(zero_now), .against_one(one_now),
         .want_weakest(active && !by_sums), .hard(hard), .weakest(weakest), .magnitude(magnitude),
-        .second_weakest(unused_place), .second_magnitude(unused_magnitude)
+        .weakest_lane(unused_lane), .second_weakest(unused_place), .second_magnitude(unused_magnitude)
     );
 
     wire [2*SUM_BITS-1:0] sums;

@@ -1,8 +1,8 @@
 // The likeliest codeword of a repetition or parity leaf of up to REACH bits. Combinational.
 //
 // A repetition leaf is all zeros or all ones, whichever costs less. A parity leaf takes its LLRs'
-// signs, and flips the weakest if that leaves it odd. So the codeword is `bits`, with the bit at
-// `weakest` flipped if `odd`. LLRs are sign and magnitude, as bit planes.
+// signs, and flips the weakest if that leaves it odd. So the codeword is `bits`, unless it is
+// `all_ones`. LLRs are sign and magnitude, as bit planes.
 `default_nettype none
 
 module tascl_sc_decide #(
@@ -15,16 +15,15 @@ module tascl_sc_decide #(
     input  wire [LEAF_SIZE-1:0]          present,         // the lanes that the leaf fills
     input  wire [LEAF_SIZE*LLR_BITS-1:0] llrs,
     output wire [LEAF_SIZE-1:0]          bits,            // 0 beyond the leaf's size
-    output wire                          odd,
-    output wire [$clog2(LEAF_SIZE)-1:0]  weakest
+    output wire                          all_ones
 );
 
     localparam PLACE_BITS = $clog2(LEAF_SIZE);
     localparam SUM_BITS   = LLR_BITS - 1 + $clog2(REACH);
 
     wire [SUM_BITS-1:0]   against_zero, against_one;
-    wire [LEAF_SIZE-1:0]  hard;
-    wire [PLACE_BITS-1:0] unused_place;
+    wire [LEAF_SIZE-1:0]  hard, weakest;
+    wire [PLACE_BITS-1:0] unused_first, unused_second;
     wire [2*LLR_BITS-3:0] unused_sizes;
 
     tascl_leaf_scan #(
@@ -32,13 +31,13 @@ module tascl_sc_decide #(
     ) u_scan (
         .llrs(llrs), .present(present),
         .want_sums(decide && is_repetition), .against_zero(against_zero), .against_one(against_one),
-        .want_weakest(decide && !is_repetition), .hard(hard), .weakest(weakest),
-        .magnitude(unused_sizes[LLR_BITS-2:0]), .second_weakest(unused_place),
-        .second_magnitude(unused_sizes[2*LLR_BITS-3:LLR_BITS-1])
+        .want_weakest(decide && !is_repetition), .hard(hard), .weakest_lane(weakest),
+        .weakest(unused_first), .magnitude(unused_sizes[LLR_BITS-2:0]),
+        .second_weakest(unused_second), .second_magnitude(unused_sizes[2*LLR_BITS-3:LLR_BITS-1])
     );
 
-    assign bits = against_one < against_zero ? present : hard;
-    assign odd  = ^hard;
+    assign bits     = ^hard ? hard ^ weakest : hard;
+    assign all_ones = against_one < against_zero;
 
 endmodule
 

@@ -13,52 +13,49 @@ module tascl_sc_leaf #(
     input  wire                          clk,
     input  wire                          leaf_open,    // decide a larger leaf
     input  wire                          leaf_close,   // hand the codeword on
+    input  wire                          is_rate0,     // is_*: the leaf's kind; rate-1 if none
     input  wire                          is_repetition,
-    input  wire                          is_parity,    // rate-1 if neither
+    input  wire                          is_parity,
     input  wire [LEAF_SIZE-1:0]          present,      // the lanes that the leaf fills
     input  wire [LEAF_SIZE*LLR_BITS-1:0] llrs,
-    output wire [LEAF_SIZE-1:0]          bits          // 0 without `leaf_close`, and beyond the leaf
+    output wire [LEAF_SIZE-1:0]          bits          // 0 for rate-0, and beyond the leaf
 );
 
-    localparam SIGN       = LLR_BITS - 1;
-    localparam PLACE_BITS = $clog2(LEAF_SIZE);
-    localparam DECISION   = LEAF_SIZE + 1 + PLACE_BITS;    // {weakest, odd, bits}
+    localparam SIGN = LLR_BITS - 1;
 
-    wire                  searched = is_repetition || is_parity;    // more than its signs decide it
-    wire                  rate1    = leaf_close && !searched;
-    wire [DECISION-1:0]   quick, slow;
-    wire [LEAF_SIZE-1:0]  hard, found;
-    wire                  odd;
-    wire [PLACE_BITS-1:0] weakest;
+    wire                 searched = is_repetition || is_parity;    // more than its signs decide it
+    wire [LEAF_SIZE:0]   quick, slow;                              // {all ones, bits}
+    wire [LEAF_SIZE-1:0] hard, found;
+    wire                 all_ones;
 
     tascl_nonzero #(.LANES(LEAF_SIZE), .REACH(LEAF_SIZE), .LLR_BITS(LLR_BITS)) u_hard (
-        .enable(rate1), .magnitudes(llrs[SIGN*LEAF_SIZE-1:0]),
+        .enable(!is_rate0 && !searched), .magnitudes(llrs[SIGN*LEAF_SIZE-1:0]),
         .chosen(present & llrs[SIGN*LEAF_SIZE +: LEAF_SIZE]), .nonzero(hard)
     );
 
-    assign {weakest, odd, found} = quick | slow;
-    assign bits = rate1 ? hard : found ^ {{(LEAF_SIZE - 1){1'b0}}, odd} << weakest;
+    assign {all_ones, found} = quick | slow;
+    assign bits = hard | found | (present & {LEAF_SIZE{all_ones}});
 
     generate
         if (FUSE > 0) begin : g_quick
             tascl_sc_decide #(.LEAF_SIZE(LEAF_SIZE), .REACH(FUSE), .LLR_BITS(LLR_BITS)) u_decide (
                 .decide(leaf_close && searched && present >> FUSE == 0),
                 .is_repetition(is_repetition), .present(present), .llrs(llrs),
-                .bits(quick[LEAF_SIZE-1:0]), .odd(quick[LEAF_SIZE]), .weakest(quick[DECISION-1 -: PLACE_BITS])
+                .bits(quick[LEAF_SIZE-1:0]), .all_ones(quick[LEAF_SIZE])
             );
         end else begin : g_no_quick
             assign quick = 0;
+            wire unused = leaf_close;
         end
 
         if (FUSE < LEAF_SIZE) begin : g_slow
-            wire [DECISION-1:0] decided;
-            reg  [DECISION-1:0] held;
+            wire [LEAF_SIZE:0] decided;
+            reg  [LEAF_SIZE:0] held;
 
             tascl_sc_decide #(.LEAF_SIZE(LEAF_SIZE), .REACH(LEAF_SIZE), .LLR_BITS(LLR_BITS)) u_decide (
                 .decide(leaf_open),
                 .is_repetition(is_repetition), .present(present), .llrs(llrs),
-                .bits(decided[LEAF_SIZE-1:0]), .odd(decided[LEAF_SIZE]),
-                .weakest(decided[DECISION-1 -: PLACE_BITS])
+                .bits(decided[LEAF_SIZE-1:0]), .all_ones(decided[LEAF_SIZE])
             );
 
             always @(posedge clk) held <= decided;

@@ -17,7 +17,7 @@ module tascl_passes #(
     input  wire                               start,
     input  wire                               start_short,   // with `start`
     input  wire                               ahead_valid,   // the next cycle has an instruction
-    output wire                               hold,          // and so will the one after
+    output wire                               hold,          // which must stay for the one after
     input  wire                               drains,        // this pass ends before the next begins
     input  wire                               sorts,         // it chooses `survivors`
     input  wire                               doubles,       // from two candidates a path

@@ -24,7 +24,8 @@ module tascl_rows #(
         .clk(clk), .early({valid, bank, row}), .late({write, address})
     );
 
-    (* no_rw_check *) reg [WIDTH-1:0] words [0:(2 << PATH_BITS)-1];
+    // So few words need no block RAM, whose output would come late in the cycle.
+    (* no_rw_check, ram_style = "distributed" *) reg [WIDTH-1:0] words [0:(2 << PATH_BITS)-1];
 
     always @(posedge clk) begin
         inherited <= words[{!bank, parent}];

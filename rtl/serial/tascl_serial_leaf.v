@@ -137,9 +137,9 @@ module tascl_serial_leaf #(
     always @(posedge clk) begin
         {parity_5, open_5} <= {parity_4, open_4};
         {likely_6, keep_cost_6, flip_cost_6, place_6} <= {likely_5, keep_cost_5, flip_cost_5, place_5};
-        if (parity_5)    {toggled_6, anchor_6, anchor_cost_6} <= {^likely_5, FIRST << weakest_5, weakest_cost_5};
-        else if (open_5) {toggled_6, anchor_6, anchor_cost_6} <= 0;
-        else             {toggled_6, anchor_6, anchor_cost_6} <= {toggled_5, anchor_5, anchor_cost_5};
+        {toggled_6, anchor_6, anchor_cost_6} <= {toggled_5, anchor_5, anchor_cost_5};
+        if (open_5)   {toggled_6, anchor_6, anchor_cost_6} <= 0;
+        if (parity_5) {toggled_6, anchor_6, anchor_cost_6} <= {^likely_5, FIRST << weakest_5, weakest_cost_5};
     end
 
     // Step 6: the two candidates.

@@ -64,13 +64,14 @@ module tascl_serial_llrs #(
     reg [ADDR_BITS-1:0]           read_address_1;
     reg [PATH_BITS+ADDR_BITS-1:0] write_address_4;
     reg [LANE_STAGE-1:0]          half_4;
-    reg                           top_2, write_low_4, write_high_4;
+    reg                           top_2, chunked_4, write_low_4, write_high_4;
 
     always @(posedge clk) begin
         read_address_1  <= address(read_stage_0, chunk_0);
         top_2           <= top_1;
         write_address_4 <= {row_3, address(stage_3, chunk_3)};
         half_4          <= {{(LANE_STAGE - 1){1'b0}}, 1'b1} << (stage_3 - 4'd1);
+        chunked_4       <= chunked;
         write_low_4     <= valid_3 && compute_3 && !(chunked && in_high);
         write_high_4    <= valid_3 && compute_3 && !(chunked && !in_high);
     end
@@ -87,7 +88,8 @@ module tascl_serial_llrs #(
 
     // A chunk of a node that is wider than the lanes passes unchanged.
     tascl_unpack #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_second_half (
-        .enable(write_high_4), .half(half_4), .narrow(result_4), .wide(result_4), .result(second_half_4)
+        .enable(write_high_4), .half(half_4), .whole(chunked_4), .narrow(result_4), .wide(result_4),
+        .result(second_half_4)
     );
 
     always @(posedge clk) begin

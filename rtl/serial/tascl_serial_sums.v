@@ -44,9 +44,10 @@ module tascl_serial_sums #(
     reg [PATH_BITS+ADDR_BITS-1:0] address_2, address_3;
 
     always @(posedge clk) begin
-        {do_g_2, stage_2, do_g_1, stage_1}       <= {do_g_1, stage_1, do_g_0, stage_0};
-        {merge_2, above_leaf_2, joined_2}        <= {merge_1, above_leaf_1, joined_1};
-        {write_3, address_3, write_2, address_2} <= {write_2, address_2, valid_1 && do_g_1, row_1, write_address_1};
+        {do_g_2, stage_2, do_g_1, stage_1} <= {do_g_1, stage_1, do_g_0, stage_0};
+        {merge_2, above_leaf_2, joined_2}  <= {merge_1, above_leaf_1, joined_1};
+        {write_3, write_2}                 <= {write_2, valid_1 && do_g_1};
+        {address_3, address_2}             <= {address_2, row_1, write_address_1};
     end
 
     (* no_rw_check *) reg [LANES-1:0] memory [0:(1 << (PATH_BITS + ADDR_BITS))-1];

@@ -136,7 +136,7 @@ module tascl_decoder #(
 
             tascl_sc_leaf #(.LEAF_SIZE(LEAF_SIZE), .FUSE(FUSE), .LLR_BITS(LLR_BITS)) u_leaf (
                 .clk(clk), .leaf_open(leaf_open), .leaf_close(leaf_close),
-                .is_repetition(is_repetition), .is_parity(is_parity),
+                .is_rate0(is_rate0), .is_repetition(is_repetition), .is_parity(is_parity),
                 .present(present), .llrs(leaf_llrs), .bits(decided)
             );
 

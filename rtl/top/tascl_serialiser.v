@@ -1,6 +1,7 @@
 // Sends a payload as a stream of bytes, the first bit in the top of the first byte. The last byte
-// is padded with zeros. It adds no latency and stores nothing: the first beat is offered with
-// `valid`, and the payload must hold still until `ready`, which marks its last beat.
+// is padded with zeros. It adds no latency: the first beat is offered with `valid`, and the others
+// are shifted out of a register, so that no wide multiplexer lies before the pins. The payload must
+// hold still until `ready`, which marks its last beat.
 `default_nettype none
 
 module tascl_serialiser #(
@@ -27,14 +28,15 @@ module tascl_serialiser #(
     localparam integer LAST_BEAT = BEATS - 1;
 
     reg [BEAT_BITS-1:0]   beat;
-    reg [BEATS*WIDTH-1:0] padded;
+    reg [BEATS*WIDTH-1:0] padded, rest;
 
     always @* begin
         padded = 0;
         padded[PAYLOAD_BITS-1:0] = payload;
     end
 
-    wire [WIDTH-1:0] part = padded[beat*WIDTH +: WIDTH];
+    wire [BEATS*WIDTH-1:0] unsent = beat == 0 ? padded : rest;
+    wire [WIDTH-1:0]       part   = unsent[WIDTH-1:0];
 
     genvar i;
     generate
@@ -49,6 +51,7 @@ module tascl_serialiser #(
     assign ready         = m_axis_tready && m_axis_tlast;
 
     always @(posedge clk) begin
+        if (valid && m_axis_tready) rest <= unsent >> WIDTH;
         if (rst || (valid && ready))     beat <= 0;
         else if (valid && m_axis_tready) beat <= beat + 1'b1;
     end

@@ -170,7 +170,7 @@ module tascl_top #(
             tascl_error_SHORT_LIST_must_be_0_or_from_2_to_below_a_serial_LARGE_LIST u_stop ();
         end else if (SHORT_LIST != 0 ? SHORT_STEPS <= LARGE_RECORDS || SHORT_CYCLES < SHORT_RUN + 5
                                      : SHORT_STEPS != 0 || SHORT_CYCLES != 0) begin : g_bad_short_cycles
-            tascl_error_SHORT_CYCLES_must_cover_SHORT_STEPS_and_5_more_or_without_SHORT_LIST_both_be_0 u_stop ();
+            tascl_error_SHORT_CYCLES_must_be_5_above_SHORT_RUN_or_with_no_list_or_steps_0 u_stop ();
         end else if (LARGE_CYCLES < SHORT_CYCLES + LARGE_RUN) begin : g_bad_large_cycles
             tascl_error_LARGE_CYCLES_must_cover_LARGE_STEPS u_stop ();
         end else begin : g_core

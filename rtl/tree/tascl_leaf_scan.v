@@ -23,6 +23,7 @@ module tascl_leaf_scan #(
     input  wire                          want_weakest,
     output wire [LEAF_SIZE-1:0]          hard,             // 1 where the LLR is negative
     output wire [$clog2(LEAF_SIZE)-1:0]  weakest,          // the first of the smallest magnitudes
+    output wire [LEAF_SIZE-1:0]          weakest_lane,     // a 1 there
     output wire [LLR_BITS-2:0]           magnitude,        // of the weakest
     output wire [$clog2(LEAF_SIZE)-1:0]  second_weakest,   // 0 without RUNNER_UP
     output wire [LLR_BITS-2:0]           second_magnitude
@@ -74,7 +75,7 @@ module tascl_leaf_scan #(
         .LEAF_SIZE(LEAF_SIZE), .REACH(REACH), .RUNNER_UP(RUNNER_UP), .LLR_BITS(LLR_BITS)
     ) u_weakest (
         .enable(want_weakest), .magnitudes(llrs[SIGN*LEAF_SIZE-1:0]), .present(reached),
-        .place(weakest), .magnitude(magnitude),
+        .lane(weakest_lane), .place(weakest), .magnitude(magnitude),
         .second_place(second_weakest), .second_magnitude(second_magnitude)
     );
 

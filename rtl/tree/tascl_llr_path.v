@@ -21,7 +21,8 @@ module tascl_llr_path #(
 ) (
     input  wire                          clk,
     input  wire                          read,           // without it, `read_*` are don't-cares
-    input  wire [$clog2(LANES)-1:0]      read_half,      // bit s: packed halves of 2**s; 0: the RAM
+    input  wire [$clog2(LANES)-1:0]      read_half,      // bit s: packed halves of 2**s
+    input  wire                          read_whole,     // or with no bit of that: a word of the RAM
     input  wire [ADDR_BITS-1:0]          read_address,
     input  wire                          from_channel,   // read the channel in place of the RAM
     input  wire [LANES*LLR_BITS-1:0]     channel_low,    // a chunk of the frame's first half
@@ -53,15 +54,16 @@ module tascl_llr_path #(
 
     tascl_unpack #(.LANES(LANES), .LLR_BITS(LLR_BITS))
         u_read_low (
-            .enable(read), .half(read_half), .narrow(packed_low), .wide(top ? channel_low : ram_low),
-            .result(read_low)
+            .enable(read), .half(read_half), .whole(read_whole), .narrow(packed_low),
+            .wide(top ? channel_low : ram_low), .result(read_low)
         ),
         u_read_high (
-            .enable(read), .half(read_half), .narrow(packed_high), .wide(top ? channel_high : ram_high),
-            .result(read_high)
+            .enable(read), .half(read_half), .whole(read_whole), .narrow(packed_high),
+            .wide(top ? channel_high : ram_high), .result(read_high)
         ),
         u_second_half (
-            .enable(descend), .half(write_half), .narrow(result), .wide(result), .result(second_half)
+            .enable(descend), .half(write_half), .whole(1'b0), .narrow(result), .wide(result),
+            .result(second_half)
         );
 
     tascl_pe_array #(.LANES(LANES), .LLR_BITS(LLR_BITS)) u_pes (

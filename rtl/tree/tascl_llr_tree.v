@@ -62,10 +62,11 @@ module tascl_llr_tree #(
 
     reg [ADDR_BITS-1:0] read_address, write_address;
     reg [LANE_STAGE-1:0] read_half, write_half;    // see tascl_llr_path
-    reg                 from_channel, write_low, write_high;
+    reg                 read_whole, from_channel, write_low, write_high;
 
     always @(posedge clk) begin
-        read_half     <= ahead_top ? {LANE_STAGE{1'b0}} : stage_is[LANE_STAGE-1:0];
+        read_half     <= stage_is[LANE_STAGE-1:0];
+        read_whole    <= ahead_stage >= LANE_STAGE[3:0];
         write_half    <= stage_is[LANE_STAGE:1];
         from_channel  <= ahead_top;
         read_address  <= address(ahead_stage + 4'd1, ahead_chunk);
@@ -121,7 +122,7 @@ module tascl_llr_tree #(
                 .LANES(LANES), .LEAF_SIZE(LEAF_SIZE), .LLR_BITS(LLR_BITS), .CAN_FUSE(CAN_FUSE),
                 .CHANNEL(p == 0 ? 1 : 0), .DEPTH(DEPTH), .ADDR_BITS(ADDR_BITS)
             ) u_path (
-                .clk(clk), .read(compute), .read_half(read_half),
+                .clk(clk), .read(compute), .read_half(read_half), .read_whole(read_whole),
                 .read_address(read_address),
                 .read_low(low_parts[p*WORD +: WORD]), .read_high(high_parts[p*WORD +: WORD]),
                 .from_channel(from_channel), .channel_low(channel_a), .channel_high(channel_b),

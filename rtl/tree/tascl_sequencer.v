@@ -1,5 +1,5 @@
 // Steps through a decoder's program, an instruction a cycle unless `hold` keeps one. The program is the
-// only thing that knows the code: it is a memory, loaded from PROGRAM, which `tascl.program` writes.
+// only thing that knows the code: it is a memory, loaded from PROGRAM, which `tascl export` writes.
 //
 // The first instruction is on the ahead_* outputs from the cycle after `start`, so that memories can
 // prepare their addresses, and each is on the other outputs one cycle later. A `start` abandons a
@@ -123,7 +123,8 @@ module tascl_sequencer #(
 
             always @(posedge clk) begin
                 if (load[50]) steps[load[32 +: STEP_BITS]] <= load[31:0];
-                if (start) {ahead_job, ending_step} <= {start_job[88:32], first_step + start_job[16 +: STEP_BITS]};
+                if (start) ahead_job   <= start_job[88:32];
+                if (start) ending_step <= first_step + start_job[16 +: STEP_BITS];
                 {job, which_check} <= {ahead_job, ahead[31:30]};
             end
 
@@ -132,7 +133,8 @@ module tascl_sequencer #(
             assign {best_only, seed, last_record, first_line} = job;
         end else begin : g_fixed
             assign first_step = SHORT_STEPS > 0 && start_short ? STEPS[STEP_BITS-1:0] : 0;
-            assign ahead_last = ahead_step == LAST_STEP[STEP_BITS-1:0] || ahead_step == LAST_SHORT[STEP_BITS-1:0];
+            assign ahead_last = ahead_step == LAST_STEP[STEP_BITS-1:0]
+                             || ahead_step == LAST_SHORT[STEP_BITS-1:0];
             assign {ahead_read_chunk, check} = {ahead[37:30], 2'd0};
             assign {best_only, seed, last_record, first_line} = 0;
         end

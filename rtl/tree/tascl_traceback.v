@@ -34,19 +34,19 @@ module tascl_traceback #(
     input  wire [TAG_BITS-1:0]        trace_tag,
     output wire [LEAF_SIZE+$clog2(LEAF_SIZE)+1:0] piece,
     output reg                        done,
-    output reg  [K-1:0]               word,
+    output wire [K-1:0]               word,
     output reg  [TAG_BITS-1:0]        done_tag
 );
 
     localparam PLACE_BITS = $clog2(LEAF_SIZE);
     localparam STEP_BITS  = RECORDS > 1 ? $clog2(RECORDS) : 1;
-    localparam ROW_BITS   = PATHS < LIST_SIZE ? PATH_BITS : 0;    // of an address
+    localparam ADDR_BITS  = 1 + STEP_BITS + (PATHS < LIST_SIZE ? PATH_BITS : 0);    // {bank, step, row}
     localparam END_BITS   = $clog2(K + 2 * LEAF_SIZE + 1);
     localparam GROUPS     = (K + LEAF_SIZE - 1) / LEAF_SIZE;
     localparam integer LAST_RECORD = RECORDS - 1;
 
     // Paths that come one by one get a word each, so that following one takes an address and no multiplexer.
-    (* no_rw_check *) reg [PATHS*(PATH_BITS+LEAF_SIZE)-1:0] records [0:(2 << (STEP_BITS + ROW_BITS))-1];
+    (* no_rw_check *) reg [PATHS*(PATH_BITS+LEAF_SIZE)-1:0] records [0:(1 << ADDR_BITS)-1];
     (* no_rw_check *) reg [PLACE_BITS:0]                    counts  [0:(2 << STEP_BITS)-1];
 
     reg                 write_bank;
@@ -56,7 +56,7 @@ module tascl_traceback #(
 
     always @(posedge clk) begin
         if (record) begin
-            records[write_place[PATH_BITS + STEP_BITS -: 1 + STEP_BITS + ROW_BITS]] <= {record_origin, record_bits};
+            records[write_place[PATH_BITS + STEP_BITS -: ADDR_BITS]] <= {record_origin, record_bits};
             counts[{write_bank, write_step}] <= record_count;
         end
         if (first)         write_step <= 0;
@@ -95,33 +95,32 @@ module tascl_traceback #(
     wire                         unused     = &{last_record, write_place, read_place};
 
     // Lay a record's bits just below `below`, and over all that is lower: later steps replace that.
-    function automatic [K-1:0] place(input [K-1:0] old, input [LEAF_SIZE-1:0] leaf,
-                                     input [END_BITS-1:0] below);
-        reg [LEAF_SIZE-1:0] rotated;
-        reg [K-1:0]         keep;
-        /* verilator lint_off UNUSEDSIGNAL */    // the last tile may reach past K
-        reg [GROUPS*LEAF_SIZE-1:0] tiled;
-        /* verilator lint_on UNUSEDSIGNAL */
-        begin
-            rotated      = leaf << below[PLACE_BITS-1:0]
-                         | leaf >> (LEAF_SIZE[PLACE_BITS:0] - {1'b0, below[PLACE_BITS-1:0]});
-            tiled        = {GROUPS{rotated}};
-            keep         = {K{1'b1}} << below;
-            place        = (old & keep) | (tiled[K-1:0] & ~keep);
-        end
-    endfunction
+    // They are turned to their lanes in one cycle, and spread over the word in the next.
+    reg [LEAF_SIZE-1:0] turned;
+    reg [END_BITS-1:0]  below;
+    reg [K-1:0]         earlier;
+
+    /* verilator lint_off UNUSEDSIGNAL */    // the last tile may reach past K
+    wire [GROUPS*LEAF_SIZE-1:0] tiled = {GROUPS{turned}};
+    /* verilator lint_on UNUSEDSIGNAL */
+    wire [K-1:0]                keep  = {K{1'b1}} << below;
+    wire [PLACE_BITS-1:0]       turn  = end_at[PLACE_BITS-1:0];
+
+    assign word = (earlier & keep) | (tiled[K-1:0] & ~keep);
 
     always @(posedge clk) begin
         tracing <= read && !rst;
         done    <= tracing && step == 0 && !rst;
         if (read) begin
-            {origins, bits}    <= records[read_place[PATH_BITS + STEP_BITS -: 1 + STEP_BITS + ROW_BITS]];
+            {origins, bits}    <= records[read_place[PATH_BITS + STEP_BITS -: ADDR_BITS]];
             count              <= counts[{read_bank, read_step}];
             {bank, step, path} <= read_place;
         end
         if (tracing) begin
-            word   <= place(word, chosen, end_at);
-            end_at <= end_at - {{(END_BITS - PLACE_BITS - 1){1'b0}}, count};
+            turned  <= chosen << turn | chosen >> (LEAF_SIZE[PLACE_BITS:0] - {1'b0, turn});
+            below   <= end_at;
+            earlier <= word;
+            end_at  <= end_at - {{(END_BITS - PLACE_BITS - 1){1'b0}}, count};
         end
         if (trace) begin
             end_at   <= K[END_BITS-1:0];

@@ -15,7 +15,8 @@ module tascl_weakest #(
     input  wire                              enable,
     input  wire [LEAF_SIZE*(LLR_BITS-1)-1:0] magnitudes,   // bit planes, without the sign's
     input  wire [REACH-1:0]                  present,      // other lanes are ignored
-    output wire [$clog2(LEAF_SIZE)-1:0]      place,        // the weakest's lane
+    output reg  [LEAF_SIZE-1:0]              lane,         // a 1 at the weakest
+    output wire [$clog2(LEAF_SIZE)-1:0]      place,        // that lane's number
     output wire [LLR_BITS-2:0]               magnitude,    // an unsigned number, not planes
     output wire [$clog2(LEAF_SIZE)-1:0]      second_place,
     output wire [LLR_BITS-2:0]               second_magnitude
@@ -71,7 +72,7 @@ module tascl_weakest #(
     endfunction
 
     // Round d sets each lane against the one d further on, in a ring.
-    function automatic [2*FOUND-1:0] all_pairs(input [FIELD-1:0] field);
+    function automatic [REACH+2*FOUND-1:0] all_pairs(input [FIELD-1:0] field);
         `ifdef TASCL_NO_INLINE /* verilator no_inline_task */ `endif
         reg [KEY-1:0]   key, rival;
         reg [REACH-1:0] wraps, lost, rival_lost, once, twice;
@@ -88,7 +89,7 @@ module tascl_weakest #(
                 twice      = twice | (once & (lost | rival_lost)) | (lost & rival_lost);
                 once       = once | lost | rival_lost;
             end
-            all_pairs = {read_out(field, ~once),
+            all_pairs = {~once, read_out(field, ~once),
                          RUNNER_UP != 0 ? read_out(field, once & ~twice) : {FOUND{1'b0}}};
         end
     endfunction
@@ -127,9 +128,13 @@ module tascl_weakest #(
 
     always @* begin
         `ifdef __ICARUS__ #0; `endif    // see tascl_gather
-        if (!enable)          found = 0;
-        else if (REACH <= 16) found = all_pairs(contenders(magnitudes, present, places));
-        else                  found = tournament(contenders(magnitudes, present, places));
+        {lane, found} = 0;
+        if (enable && REACH <= 16) begin
+            {lane[REACH-1:0], found} = all_pairs(contenders(magnitudes, present, places));
+        end else if (enable) begin
+            found = tournament(contenders(magnitudes, present, places));
+            lane  = {{(LEAF_SIZE - 1){1'b0}}, 1'b1} << found[2*FOUND-1 -: $clog2(LEAF_SIZE)];
+        end
     end
 
     assign {place, magnitude, second_place, second_magnitude} = found;

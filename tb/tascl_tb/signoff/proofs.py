@@ -118,8 +118,8 @@ def _proofs() -> list[Proof]:
         Proof("top", "cover", 36, {"STALL": 1, "EARLY_OUTPUT": 1}),
         Proof("top", "bmc", 36, {"EARLY_OUTPUT": 1}),
         Proof("queue", "cover", 20, {"ZETA": 1, "SHORT": 2}),
-        Proof("top", "bmc", 44, {"EARLY_OUTPUT": 1, "SHORT": 1}),
-        Proof("top", "cover", 44, {"EARLY_OUTPUT": 1, "SHORT": 1}),
+        Proof("top", "bmc", 56, {"EARLY_OUTPUT": 1, "SHORT": 1}),
+        Proof("top", "cover", 56, {"EARLY_OUTPUT": 1, "SHORT": 1}),
         Proof("bus", "prove", 2, {}),
         Proof("bus", "cover", 10, {}),
     ]

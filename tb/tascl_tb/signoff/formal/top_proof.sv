@@ -38,6 +38,9 @@ module top_proof #(
         offered <= {m_axis_tdata, m_axis_tuser, m_axis_tlast};
     end
 
+    // A second try takes so many cycles that only the verdicts can be left free.
+    always @* if (SHORT) assume (s_axis_tvalid && m_axis_tready);
+
     wire [3:0] number = {m_axis_tdata[4], m_axis_tdata[5], m_axis_tdata[6], m_axis_tdata[7]};
 
     always @* if (rst) silent_in_reset: assert (!m_axis_tvalid);
@@ -50,6 +53,7 @@ module top_proof #(
             stable_under_stall: assert (m_axis_tvalid && offered == {m_axis_tdata, m_axis_tuser, m_axis_tlast});
 
         large_result_leaves: cover (m_axis_tvalid && m_axis_tuser[1] && received > 0);
+        if (SHORT) long_list_fails:        cover (m_axis_tvalid && m_axis_tuser == 5'b00010);
         if (STALL) failure_waits_for_room: cover (small_failed && large_done && large_start);
         else       core_overflows:         cover (overflow);
     end
