@@ -100,7 +100,13 @@ def elaborated(parameters):
 def test_lint_runs_both_front_ends(tascl, tmp_path, monkeypatch):
     assert "no warnings from Verilator or slang" in tascl("lint --config mini.toml")
     # Verilator finds nothing in this: `&` binds tighter, but a reader may not know.
-    break_rtl("unpack", "(from >> (1 << s) & first_lanes)", "from >> (1 << s) & first_lanes", tmp_path, monkeypatch)
+    break_rtl(
+        "unpack",
+        "(from >> (1 << s) & first_lanes)",
+        "from >> (1 << s) & first_lanes",
+        tmp_path,
+        monkeypatch,
+    )
     report = tascl("lint --config mini.toml", status=1)
     assert re.search(r"slang failed.*tascl_unpack.v:\d+.*bitwise-op-parentheses", report, re.DOTALL)
 

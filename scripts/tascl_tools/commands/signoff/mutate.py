@@ -141,10 +141,10 @@ def _first_failure(mutant: Mutant | None) -> str | None:
             case, folder = CASES[case_name], Path(name)
             try:
                 case.run(
-                    simulator, folder / "run", 1, _with(mutant, case.design, folder), timeout=120
+                    simulator, folder / "run", 1, _with(mutant, case.design, folder), timeout=300
                 )
-            except SimulationError:
-                return f"{case_name}-{simulator}"
+            except SimulationError as error:  # a hang is a fault, but a busy machine looks alike
+                return f"{case_name}-{simulator}" + ", cut short" * ("stopped early" in str(error))
             except BuildError:
                 if mutant is None:
                     raise
