@@ -63,14 +63,19 @@ module tascl_reorder #(
     (* no_rw_check *) reg [PAYLOAD_BITS-1:0] small_results [0:SLOTS-1];
     (* no_rw_check *) reg [PAYLOAD_BITS:0]   large_results [0:SLOTS-1];
 
-    reg [3:0]           verdicts [0:SLOTS-1];    // {malformed, erased, dropped, failed}
-    reg [TIME_BITS-1:0] due      [0:SLOTS-1];
+    // {malformed, erased, dropped, failed}. They steer a whole payload, which a block RAM is too slow for.
+    (* ram_style = "distributed" *) reg [3:0] verdicts [0:SLOTS-1];
+
+    reg [TIME_BITS-1:0] due [0:SLOTS-1];
 
     reg [TIME_BITS-1:0]  now;
     reg [SLOT_BITS-1:0]  ripening_slot;
     reg [COUNT_BITS-1:0] admitted;    // frames between `admit` and `out_*`
     reg [COUNT_BITS-1:0] ripening;    // those that are judged, and wait for their time
     reg [COUNT_BITS-1:0] ripe;        // those whose time has come
+
+    wire                 noting     = judged || drop;
+    wire [SLOT_BITS-1:0] noted_slot = drop ? drop_slot : judged_slot;
 
     wire certain;    // of the oldest frame that is not ripe
     wire ripens = ripening != 0 && certain;
@@ -89,13 +94,15 @@ module tascl_reorder #(
 
             reg [COUNT_BITS-1:0] small_ready, large_ready;    // results of frames that are not ripe
             reg [TIMER_BITS-1:0] settling;
+            reg                  queued [0:SLOTS-1];          // it failed, and has not been dropped
 
-            wire needs_large = verdicts[ripening_slot][1:0] == 2'b01;
+            wire needs_large = queued[ripening_slot];
             wire unused      = &due[0];
 
             assign certain = small_ready != 0 && (!needs_large || large_ready != 0);
 
             always @(posedge clk) begin
+                if (noting) queued[noted_slot] <= failed && !drop;
                 small_ready <= tally(small_ready, small_done, ripens);
                 large_ready <= tally(large_ready, settling == 1, ripens && needs_large);
                 if (finished)           settling <= SETTLE[TIMER_BITS-1:0];
@@ -123,8 +130,7 @@ module tascl_reorder #(
         ripening <= tally(ripening, judged, ripens);
         ripe     <= tally(ripe, ripens, read);
 
-        if (judged || drop)
-            verdicts[drop ? drop_slot : judged_slot] <= drop ? 4'b0011 : {malformed, erased, 1'b0, failed};
+        if (noting) verdicts[noted_slot] <= drop ? 4'b0011 : {malformed, erased, 1'b0, failed};
         if (judged) begin
             due[judged_slot] <= now + WAIT[TIME_BITS-1:0];
             judged_slot      <= next(judged_slot);
