@@ -50,8 +50,8 @@ module tascl_serialiser #(
     assign m_axis_tkeep  = m_axis_tlast ? {BYTES{1'b1}} >> SPARE : {BYTES{1'b1}};
     assign ready         = m_axis_tready && m_axis_tlast;
 
-    always @(posedge clk) begin
-        if (valid && m_axis_tready) rest <= unsent >> WIDTH;
+    always @(posedge clk) begin                                 // slang lint_off shift-count-overflow
+        if (valid && m_axis_tready) rest <= unsent >> WIDTH;    // slang lint_on shift-count-overflow
         if (rst || (valid && ready))     beat <= 0;
         else if (valid && m_axis_tready) beat <= beat + 1'b1;
     end
