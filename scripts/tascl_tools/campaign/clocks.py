@@ -16,7 +16,7 @@ class Clock(NamedTuple):
 CLOCKS = {
     "ecp5": Clock(63.7, routed=True),
     "ecp5_32": Clock(59.6, routed=True),
-    "ecp5_fast": Clock(66.0, routed=True),
+    "ecp5_fast": Clock(69.1, routed=True),
     "nr": Clock(64.7, routed=True),
     "paper": Clock(1000 / 45),
     "small": Clock(1000 / 32),
