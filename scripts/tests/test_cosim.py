@@ -137,6 +137,15 @@ def test_markov(capsys):
     assert result["bler_bounds"] == pytest.approx([0.001, 0.00102340596])
 
 
+def test_a_short_list_that_always_fails_leaves_the_plain_chain(tascl):
+    def overflow(flags):
+        return json.loads(tascl(f"markov --eps 0.02 --json {flags}"))["p_overflow"]
+
+    plain = overflow("--beta 41 --zeta 23")
+    assert overflow("--config ecp5_fast --eps-short 1") == pytest.approx(plain)
+    assert 0 < overflow("--config ecp5_fast --eps-short 0.5") < plain / 1000
+
+
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -144,6 +153,9 @@ def test_markov(capsys):
         ("markov", "--eps"),
         ("markov --eps 1.5", "eps must be"),
         ("markov --eps nan", "eps must be"),
+        ("markov --eps 0.1 --config ecp5_fast", "with --eps-short"),
+        ("markov --eps 0.1 --config ecp5_fast --eps-short 1.5", "from 0 to 1, not 1.5"),
+        ("markov --eps 0.1 --eps-short 0.1", "is for a core with a short list"),
         ("markov --eps 0.1 --beta fast", "beta must be"),
         ("markov --eps 0.1 --beta 1e999999999", "beta must be"),
         ("markov --eps 0.1 --zeta -1", "zeta must be"),

@@ -73,7 +73,7 @@ def test_on_noise_alone_every_pass_is_an_error(decoder, seed):
     assert tally.block_errors == tally.undetected == pytest.approx(20_000 * 2 / 64, rel=0.17)
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(("code", "ebn0"), [("uci:361:1089", 0.5), ("dci:8:88", -2)])
 def test_a_table_cores_pins_give_the_models_counts(code, ebn0, seed):
     traffic = Traffic(LONG_TABLE.replace(codes=[code], rnti=0x4601), ebn0, seed)

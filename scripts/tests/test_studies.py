@@ -52,6 +52,14 @@ def test_datapaths_are_ranked_at_their_own_clocks(tascl):
         assert {(row["datapath_large"], row["routed"]) for row in rows} == {(datapath, False)}
 
 
+@pytest.mark.slow
+def test_a_short_list_wins_where_list_32_is_needed(tascl):
+    line = "design --config ecp5_32 --ebn0 2 --eps-large 1.2e-4 --list-small 1 --datapath serial"
+    tascl(f"{line} --out chosen.toml")
+    chosen = load_config("chosen.toml")
+    assert (chosen.list_short, chosen.overlap, Timing.of(chosen).frame_period) == (4, True, 269)
+
+
 def test_the_routed_clocks_are_those_of_the_docs():
     page = (Path(__file__).parents[2] / "docs/hardware.md").read_text(encoding="utf-8")
     for name, (mhz, routed) in CLOCKS.items():
@@ -96,7 +104,7 @@ def test_cosim_on_a_bursty_channel(tascl):
     assert "if failures were independent" in said
 
 
-@pytest.mark.parametrize("rtl_frames", [0, pytest.param(600, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rtl_frames", [0, pytest.param(600, marks=pytest.mark.long)])
 def test_reproduce(rtl_frames, tascl):
     tascl(f"reproduce --config small --frames 9000 --rtl-frames {rtl_frames} --jobs 1 --out a")
     report = Path("a/report.html").read_text()

@@ -163,7 +163,7 @@ def test_a_wrapper_need_not_say_what_is_registered(case):
     [
         ("queue", "queue", " && !finishing", ""),
         ("queue", "queue", "<= queued[tail*SLOT_BITS", "<= queued[head*SLOT_BITS"),
-        ("queue", "queue", "tried && !pop", "tried && !passed"),
+        pytest.param("queue", "queue", "tried && !pop", "tried && !passed", marks=pytest.mark.long),
         ("reorder", "reorder", "(!out_valid || out_ready)", "1'b1"),
         ("reorder", "reorder", "large_results[read_slot]", "large_results[small_slot]"),
         ("top", "top", "STAGING = 1 +", "STAGING ="),

@@ -61,7 +61,7 @@ def test_the_exported_core_passes_its_bench(line, core, tmp_path, shell):
     assert "PASS: 10 frames" in said
 
 
-@pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.skipif(not shutil.which("verilator", path=os.defpath), reason="the system has none")
 def test_the_exported_core_passes_under_the_systems_verilator(core, shell):
     status, said = shell("make verilator", core, PATH=os.defpath)
@@ -182,7 +182,7 @@ def test_the_bench_follows_stalls_and_early_output(policy, early, tascl, shell):
             "--load 1=uci:12:40 --load 0=none --load 0=none",
             {},
             10,
-            marks=pytest.mark.slow,
+            marks=pytest.mark.long,
         ),
         pytest.param(
             "icarus",
