@@ -36,10 +36,15 @@ QUICK = {
 
 
 def _params():
+    sharing = Counter(repr(case.design) for case in CASES.values())
     # The longest go first, so that parallel workers end together.
     for case in sorted(CASES.values(), key=lambda case: not case.design.optimise):
         for simulator in SIMULATORS if case.icarus_frames else ["verilator"]:
-            for_ci = case.sign_off and not case.design.optimise
+            # CI has no time for a Verilator build that serves one case, if Icarus runs that case.
+            # Tables of one size share a build, though their files differ.
+            alone = sharing[repr(case.design)] == 1 and not case.name.startswith("table")
+            dear = simulator == "verilator" and alone and case.icarus_frames
+            for_ci = case.sign_off and not case.design.optimise and not dear
             mark = pytest.mark.slow if for_ci else pytest.mark.long
             marks = [] if case.name in QUICK[simulator] else [mark]
             yield pytest.param(case, simulator, id=f"{case.name}-{simulator}", marks=marks)
