@@ -36,15 +36,16 @@ QUICK = {
 
 
 def _params():
-    sharing = Counter(repr(case.design) for case in CASES.values())
+    designs = {name: case.design for name, case in CASES.items()}
+    builds = {name: repr((design.top, design.parameters)) for name, design in designs.items()}
+    sharing = Counter(builds.values())
     # The longest go first, so that parallel workers end together.
-    for case in sorted(CASES.values(), key=lambda case: not case.design.optimise):
+    for case in sorted(CASES.values(), key=lambda case: not designs[case.name].optimise):
         for simulator in SIMULATORS if case.icarus_frames else ["verilator"]:
             # CI has no time for a Verilator build that serves one case, if Icarus runs that case.
-            # Tables of one size share a build, though their files differ.
-            alone = sharing[repr(case.design)] == 1 and not case.name.startswith("table")
+            alone = sharing[builds[case.name]] == 1
             dear = simulator == "verilator" and alone and case.icarus_frames
-            for_ci = case.sign_off and not case.design.optimise and not dear
+            for_ci = case.sign_off and not designs[case.name].optimise and not dear
             mark = pytest.mark.slow if for_ci else pytest.mark.long
             marks = [] if case.name in QUICK[simulator] else [mark]
             yield pytest.param(case, simulator, id=f"{case.name}-{simulator}", marks=marks)
