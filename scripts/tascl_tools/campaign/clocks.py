@@ -17,7 +17,7 @@ CLOCKS = {
     "ecp5": Clock(63.7, routed=True),
     "ecp5_32": Clock(59.6, routed=True),
     "ecp5_fast": Clock(69.1, routed=True),
-    "nr": Clock(64.7, routed=True),
+    "nr": Clock(75.6, routed=True),
     "paper": Clock(1000 / 45),
     "small": Clock(1000 / 32),
 }
