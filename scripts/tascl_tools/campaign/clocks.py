@@ -14,7 +14,7 @@ class Clock(NamedTuple):
 # From docs/hardware.md. A core that was never routed gets 1 ns for each level of its logic, which
 # is what the routed ones take.
 CLOCKS = {
-    "ecp5": Clock(63.7, routed=True),
+    "ecp5": Clock(65.9, routed=True),
     "ecp5_32": Clock(59.6, routed=True),
     "ecp5_fast": Clock(69.1, routed=True),
     "nr": Clock(75.6, routed=True),
