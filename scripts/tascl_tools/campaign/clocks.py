@@ -15,7 +15,7 @@ class Clock(NamedTuple):
 # is what the routed ones take.
 CLOCKS = {
     "ecp5": Clock(65.9, routed=True),
-    "ecp5_32": Clock(59.6, routed=True),
+    "ecp5_32": Clock(74.6, routed=True),
     "ecp5_fast": Clock(69.1, routed=True),
     "nr": Clock(75.6, routed=True),
     "paper": Clock(1000 / 45),
