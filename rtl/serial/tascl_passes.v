@@ -32,7 +32,7 @@ module tascl_passes #(
 );
 
     localparam PICK_BITS = PATH_BITS + 1;
-    localparam BEAT_BITS = $clog2(LIST_SIZE + 7);
+    localparam BEAT_BITS = $clog2(LIST_SIZE < 7 ? LIST_SIZE + 7 : 2 * LIST_SIZE);    // for `doubled` too
     localparam integer LONG_ROW  = LIST_SIZE - 1;
     localparam integer SHORT_ROW = SHORT_LIST > 0 ? SHORT_LIST - 1 : LONG_ROW;
 

@@ -64,9 +64,10 @@ module tascl_llr_tree #(
     reg [LANE_STAGE-1:0] read_half, write_half;    // see tascl_llr_path
     reg                 read_whole, from_channel, write_low, write_high;
 
+    // The channel is never packed, though a table's code may be too short to fill the lanes.
     always @(posedge clk) begin
-        read_half     <= stage_is[LANE_STAGE-1:0];
-        read_whole    <= ahead_stage >= LANE_STAGE[3:0];
+        read_half     <= ahead_top ? {LANE_STAGE{1'b0}} : stage_is[LANE_STAGE-1:0];
+        read_whole    <= ahead_top || ahead_stage >= LANE_STAGE[3:0];
         write_half    <= stage_is[LANE_STAGE:1];
         from_channel  <= ahead_top;
         read_address  <= address(ahead_stage + 4'd1, ahead_chunk);
