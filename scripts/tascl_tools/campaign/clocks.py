@@ -14,10 +14,10 @@ class Clock(NamedTuple):
 # From docs/hardware.md. A core that was never routed gets 1 ns for each level of its logic, which
 # is what the routed ones take.
 CLOCKS = {
-    "ecp5": Clock(65.9, routed=True),
-    "ecp5_32": Clock(74.6, routed=True),
-    "ecp5_fast": Clock(69.1, routed=True),
-    "nr": Clock(75.6, routed=True),
+    "ecp5": Clock(62.4, routed=True),
+    "ecp5_32": Clock(69.3, routed=True),
+    "ecp5_fast": Clock(70.1, routed=True),
+    "nr": Clock(74.2, routed=True),
     "paper": Clock(1000 / 45),
     "small": Clock(1000 / 32),
 }
