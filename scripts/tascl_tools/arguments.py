@@ -286,7 +286,7 @@ def _synth(add: Add) -> None:
     add("--part", help="an ECP5, such as LFE5UM5G-45F; default LFE5U-85F")
     add("--package", help="such as CABGA381 or BG381; by default the part's largest")
     add("--speed", type=int, metavar="GRADE", help="6, 7 or 8 (the fastest, and the default)")
-    add("--boards", action="store_true", help="also route that placement at three boards' grades")
+    add("--boards", action="store_true", help="also route for the chips of three common boards")
     add("--liberty", type=Path, metavar="FILE", help="for asic: the library of standard cells")
     add("--node", type=float, metavar="NM", help="of that library, for scaling; default 130")
     add(

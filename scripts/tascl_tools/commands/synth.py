@@ -2,7 +2,7 @@
 
 import json
 from argparse import Namespace
-from dataclasses import asdict, astuple, replace
+from dataclasses import asdict, astuple
 from pathlib import Path
 from typing import Any
 
@@ -48,8 +48,6 @@ def run(arguments: Namespace) -> int:
         check_number("--mhz", arguments.mhz, 1, 1000)
     if seeds:
         ecp5.require_routable(config, part)
-    if arguments.boards and not all(board.has_the_grid_of(part) for board in BOARDS.values()):
-        raise InputError(f"--boards needs an 85F part, as the boards have, and not an {part.die}")
     process = _process(arguments) if "asic" in targets else None
 
     timing = config.timing
@@ -77,12 +75,18 @@ def run(arguments: Namespace) -> int:
     if frames:
         result["netlist_check"] = _simulate(config, targets[-1], out, frames, arguments.seed)
     if seeds:
-        result["ecp5"] = _ecp5(config, out / "ecp5", part, seeds, arguments.mhz, arguments.boards)
+        result["ecp5"] = _ecp5(config, out / "ecp5", part, seeds, arguments.mhz)
     if process:
         result["asic"] = _asic(config, out / "asic", process)
     result["config"] = to_settings(config)
     _save(result, out)
-    if arguments.stock:  # it may outgrow the tools' memory, so the rest is saved first
+    # A board's route may be given up, and the stock flow may outgrow the tools' memory.
+    # So what is measured is saved before each.
+    if arguments.boards:
+        known = {part: result["ecp5"]["fmax_mhz"]}
+        result["ecp5"]["boards"] = _boards(config, out / "ecp5", seeds, known)
+        _save(result, out)
+    if arguments.stock:
         result["stock_luts"] = {
             name: _stock(config, name, result[name], out, part) for name in targets
         }
@@ -190,9 +194,9 @@ def _simulate(config: Config, target: str, out: Path, frames: int, seed: int) ->
 
 
 def _ecp5(
-    config: Config, folder: Path, part: Part, seeds: list[int], mhz: float | None, boards: bool
+    config: Config, folder: Path, part: Part, seeds: list[int], mhz: float | None
 ) -> dict[str, Any]:
-    routes = ecp5.route_seeds(folder, part, seeds, mhz, keep_placements=boards)
+    routes = ecp5.route_seeds(folder, part, seeds, mhz)
     seed, route = ecp5.median(routes)
     rates, rows = _throughput(config, route.fmax_mhz, "throughput")
     resources = route.resources.items()
@@ -215,21 +219,23 @@ def _ecp5(
         **asdict(route),
         **rates,
         "seeds": [{"seed": n, "fmax_mhz": each and each.fmax_mhz} for n, each in routes.items()],
-        **({"boards": _boards(config, folder, part, seed, route.fmax_mhz)} if boards else {}),
     }
 
 
-def _boards(config: Config, folder: Path, part: Part, seed: int, mhz: float) -> dict[str, Any]:
-    """The placement of `seed`, which reached `mhz` on `part`, at each board's speed grade."""
+def _boards(
+    config: Config, folder: Path, seeds: list[int], known_mhz: dict[Part, float]
+) -> dict[str, Any]:
+    """Routes for each board's die and speed grade, unless `known_mhz` has that part already."""
     boards = {}
     for name, board in BOARDS.items():
-        graded, fmax = replace(board, package=part.package), mhz
-        if graded != part:
-            note(f"Routing that placement again, for the {name}")
-            fmax = ecp5.route_again(folder, graded, seed).fmax_mhz
-        rates, _ = _throughput(config, fmax, "")
-        boards[name] = {"device": str(board), "fmax_mhz": fmax, **rates}
-        print(f"{name}, {board}: {fmax:.1f} MHz, {rates['coded_mbps']:.0f} coded Mb/s")
+        # In the largest package, as a board's own has too few pins for some cores' ports.
+        part = Part.choose(board.die, None, board.speed)
+        if (mhz := known_mhz.get(part)) is None:
+            _, route = ecp5.median(ecp5.route_seeds(folder, part, seeds, tag=f"_{part}"))
+            mhz = route.fmax_mhz
+        rates, _ = _throughput(config, mhz, "")
+        boards[name] = {"device": str(board), "routed_on": str(part), "fmax_mhz": mhz, **rates}
+        print(f"{name}, as an {part}: {mhz:.1f} MHz, {rates['coded_mbps']:.0f} coded Mb/s")
     return boards
 
 

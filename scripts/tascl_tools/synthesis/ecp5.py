@@ -100,26 +100,20 @@ def simulation_sources(folder: Path) -> list[Path]:
 
 
 def route_seeds(
-    folder: Path,
-    part: Part,
-    seeds: list[int],
-    mhz: float | None = None,
-    keep_placements: bool = False,
+    folder: Path, part: Part, seeds: list[int], mhz: float | None = None, tag: str = ""
 ) -> dict[int, Route | None]:
     """Places and routes the netlist that `synthesize` left. A route that was given up is None.
 
     With `mhz`, the router works until that clock is met, or its own limit of rounds.
-    The first seed writes `route.json` and `nextpnr.log`, and the others' names end in their seed.
+    It writes `route.json` and `nextpnr.log`, with `tag` and any seed but the first in their names.
     """
     routes: dict[int, Route | None] = {}
     for seed in seeds:
         note(f"Placing and routing on an {part} with seed {seed}; the logs are in {folder}")
-        suffix = f"_{seed}" if routes else ""
+        suffix = f"{tag}_{seed}" if routes else tag
         options = route_options(part.options, f"{mhz or TARGET_MHZ:g}", seed, f"route{suffix}.json")
         if mhz:
             options += f" {RIP_UP}"
-        if keep_placements:
-            options += f" --write placed_{seed}.json"
         try:
             routes[seed] = route = _route(options, folder, suffix)
             note(f"Seed {seed}: {route.fmax_mhz:.1f} MHz")
@@ -135,13 +129,6 @@ def median(routes: dict[int, Route | None]) -> tuple[int, Route]:
     """Of an even number the slower of the middle two. A route that was given up is the slowest."""
     closed = [(seed, route) for seed, route in routes.items() if route]
     return sorted(closed, key=lambda each: -each[1].fmax_mhz)[len(routes) // 2]
-
-
-def route_again(folder: Path, part: Part, seed: int) -> Route:
-    """Takes the placement that was kept for `seed`, and routes it with another part's delays."""
-    files = f"--json placed_{seed}.json --report route_{part}.json"
-    options = f"{part.options} --no-pack --no-place --router router2 {files} --timing-allow-fail"
-    return _route(options, folder, f"_{part}")
 
 
 def _route(options: str, folder: Path, suffix: str) -> Route:

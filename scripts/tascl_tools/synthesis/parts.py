@@ -64,10 +64,6 @@ class Part:
         """For nextpnr."""
         return f"{DIES[self.die].option} --package {self.package} --speed {self.speed}"
 
-    def has_the_grid_of(self, other: "Part") -> bool:
-        """Parts of one size differ only in their speed, their pins and their transceivers."""
-        return self.die.rpartition("-")[2] == other.die.rpartition("-")[2]
-
     def __str__(self) -> str:
         return f"{self.die}-{self.speed}{_PACKAGE_CODES[self.package]}"
 

@@ -43,7 +43,6 @@ def test_a_part_is_named_as_lattice_does():
         ("--target ecp5 --part LFE5UM5G-85F --speed 6", "no speed grade 6; it has 8"),
         ("--target ecp5 --config nr --package BG381", "an LFE5U-85F-8BG381 has 205"),
         ("--target ecp5 --seeds 0", "--seeds must be a whole number from 1"),
-        ("--target ecp5 --part LFE5U-45F --boards", "--boards needs an 85F"),
         ("--target ecp5 --estimate", "--estimate needs --target xilinx"),
         ("--target ecp5 --mhz nan", "--mhz must be a number from 1"),
         ("--mhz 90", "--mhz needs --target ecp5"),
@@ -101,13 +100,20 @@ def test_there_is_no_median_if_half_of_the_routes_are_given_up(routed):
     assert "tascl: the router diverges" in said
 
 
-def test_the_boards_get_the_median_placement_at_their_own_grades(routed):
-    result, calls = routed("--seeds 3 --boards", [70, 80, 90, 60, 95])
+def test_each_board_gets_the_median_of_routes_at_its_own_grade(routed):
+    result, calls = routed("--seeds 3 --mhz 85 --boards", [70, 80, 90, 65, 55, 60, 95, 99, 91])
     clocks = {name: board["fmax_mhz"] for name, board in result["boards"].items()}
     assert clocks == {"ULX3S": 60, "OrangeCrab": 80, "ECPIX-5": 95}
-    assert "--write placed_2.json" in calls[2]
-    assert re.match(r"--85k .*--speed 6 .*--no-place .*--json placed_2.json", calls[-2])
-    assert re.match(r"--um5g-85k .*--speed 8 .*--no-place .*--json placed_2.json", calls[-1])
+    assert all(re.match(r"--85k .*--speed 6 ", call) for call in calls[4:7])
+    assert all(re.match(r"--um5g-85k .*--speed 8 ", call) for call in calls[7:])
+    # A slower grade would chase the clock that was asked of the faster one, for hours.
+    assert [ecp5.RIP_UP in call for call in calls[1:]] == [True] * 3 + [False] * 6
+    assert len({re.search(r"--report (\S+)", call)[1] for call in calls[1:]}) == 9
+
+
+def test_a_board_that_cannot_be_routed_loses_no_other_figure(routed):
+    routed("--part LFE5U-45F --boards", [70, None], 1)
+    assert json.loads(Path("out/synth.json").read_text())["ecp5"]["fmax_mhz"] == 70
 
 
 @pytest.mark.slow
