@@ -150,7 +150,7 @@ def test_a_wrong_zeta_is_rejected(true, assumed, eps, frames, rng):
 def test_a_long_run_with_rare_overflows_may_have_none():
     """Walks of the whole length gave 0 to 74 overflows, and at most 6 in a fifth of the runs."""
     counts = Counts(200_000, 20_061, overflows=6, tries=20_059, retries=788)
-    check = check_run(NAMED["ecp5_max"].timing.chain, counts, None)
+    check = check_run(Chain(Fraction(48), 30, short=Fraction(7)), counts, None)
     assert check.low == 0 and 60 < check.high < 100
 
 

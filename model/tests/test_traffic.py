@@ -151,7 +151,7 @@ def test_forks_go_where_they_are_needed():
         ("ecp5", 269, 1696),
         ("ecp5_32", 270, 11340),
         ("ecp5_fast", 269, 11029),
-        ("ecp5_max", 229, 10992),
+        ("ecp5_max", 235, 10904),
     ],
 )
 def test_cycle_counts(name, period, large_cycles):

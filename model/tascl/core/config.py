@@ -242,7 +242,7 @@ NAMED["ecp5_32"] = NAMED["ecp5"].replace(
 NAMED["ecp5_fast"] = NAMED["ecp5_32"].replace(
     list_short=4, overlap=True, beta=None, zeta=23, early_output=True
 )
-NAMED["ecp5_max"] = NAMED["ecp5_fast"].replace(datapath_small="interleaved", beta=48, zeta=30)
+NAMED["ecp5_max"] = NAMED["ecp5_fast"].replace(datapath_small="interleaved", beta="232/5", zeta=27)
 NAMED["nr"] = NAMED["ecp5_32"].replace(
     codes=[
         "bch",
