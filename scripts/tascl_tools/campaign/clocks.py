@@ -17,7 +17,7 @@ CLOCKS = {
     "ecp5": Clock(62.4, routed=True),
     "ecp5_32": Clock(69.3, routed=True),
     "ecp5_fast": Clock(75.4, routed=True),
-    "ecp5_max": Clock(92.8, routed=True),
+    "ecp5_max": Clock(94.2, routed=True),
     "nr": Clock(77.2, routed=True),
     "nr_rx": Clock(74.8, routed=True),
     "paper": Clock(1000 / 45),
