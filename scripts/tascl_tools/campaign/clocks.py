@@ -15,7 +15,7 @@ class Clock(NamedTuple):
 # its logic, which is what the routed ones take.
 CLOCKS = {
     "ecp5": Clock(62.4, routed=True),
-    "ecp5_32": Clock(69.3, routed=True),
+    "ecp5_32": Clock(77.1, routed=True),
     "ecp5_fast": Clock(75.4, routed=True),
     "ecp5_max": Clock(94.2, routed=True),
     "nr": Clock(77.2, routed=True),
