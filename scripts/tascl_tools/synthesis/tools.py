@@ -77,8 +77,15 @@ def run(
             process.kill()
             raise
     if process.returncode:
-        cause = next((line for line in said if "ERROR" in line), "".join(said)[-300:]).strip()
-        raise ToolError(f"{package} failed: {cause} (see {folder / log})")
+        raise ToolError(f"{package} failed: {_cause(said)} (see {folder / log})")
+
+
+def _cause(said: list[str]) -> str:
+    if error := next((line for line in said if "ERROR" in line), None):
+        return error.strip()
+    if any("thrown Wasm exception" in line for line in said):
+        return "it crashed, most likely as the core is too large for WebAssembly's 4 GB of memory"
+    return "".join(said)[-300:].strip()
 
 
 def map_selects(techmap: str, costs: str) -> list[str]:

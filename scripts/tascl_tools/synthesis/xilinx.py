@@ -89,7 +89,10 @@ def estimate(folder: Path) -> Estimate:
         f"read_json {_NETLIST}",
         "read_verilog -overwrite -lib -specify +/xilinx/cells_sim.v",
         f"hierarchy -top {rtl.WRAPPER}",
-        *("setattr -mod -unset keep_hierarchy *", "flatten", "opt_clean -purge"),
+        "setattr -mod -unset keep_hierarchy *",
+        # With these attributes on each cell and wire, a flat `paper` outgrows WebAssembly's 4 GB.
+        "setattr -unset src -unset hdlname -unset module_not_derived -unset force_downto",
+        *("flatten -noscopeinfo", "opt_clean -purge"),
         "splitnets",  # `sta` copies a whole vector's times whenever one of them changes
         "sta",
     ]

@@ -140,16 +140,38 @@ def test_the_routers_progress_is_shown_every_ten_seconds(capsys):
     ]
 
 
-def test_a_router_that_diverges_is_ended(tmp_path, monkeypatch):
-    (tmp_path / "made_up.log").write_text("".join(rounds([160, *[5000] * 30])))
-    tool = tmp_path / "yowasp-nextpnr-ecp5"
-    tool.write_text("#!/bin/sh\necho $$ > pid; cat made_up.log >&2; exec sleep 600\n")
-    tool.chmod(0o755)
-    monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
+@pytest.fixture
+def run_stand_in(tmp_path, monkeypatch):
+    def run(says, then, watch=None):
+        (tmp_path / "made_up.log").write_text(says)
+        tool = tmp_path / "yowasp-nextpnr-ecp5"
+        tool.write_text(f"#!/bin/sh\necho $$ > pid; cat made_up.log >&2; {then}\n")
+        tool.chmod(0o755)
+        monkeypatch.setattr(sys, "executable", str(tmp_path / "python"))
+        tools.run(tool.name, [], tmp_path, "log", watch)
+
+    return run
+
+
+def test_a_router_that_diverges_is_ended(run_stand_in, tmp_path):
+    log = "".join(rounds([160, *[5000] * 30]))
     with pytest.raises(ToolError, match="the router diverges"):
-        tools.run(tool.name, [], tmp_path, "log", RouterWatch(tmp_path / "log"))
+        run_stand_in(log, "exec sleep 600", RouterWatch(tmp_path / "log"))
     with pytest.raises(ProcessLookupError):
         os.kill(int((tmp_path / "pid").read_text()), 0)
+
+
+@pytest.mark.parametrize(
+    ("says", "cause"),
+    [
+        ("Warning: odd\nERROR: no top\nmore\n", "failed: ERROR: no top [(]see"),
+        ("Traceback\nCaused by:\n    thrown Wasm exception\n", "too large for WebAssembly's 4 GB"),
+        ("Killed\n", "failed: Killed [(]see"),
+    ],
+)
+def test_a_tool_that_fails_has_its_cause_named(says, cause, run_stand_in):
+    with pytest.raises(ToolError, match=cause):
+        run_stand_in(says, "exit 1")
 
 
 def test_the_stock_flows_luts_are_counted_once(tmp_path):
@@ -185,3 +207,11 @@ def test_a_latch_stops_synthesis(tascl, monkeypatch):
     path.write_text(re.sub(r"else +result = .*", "", path.read_text()))
     monkeypatch.setenv("TASCL_RTL", "rtl")
     assert "latch" in tascl("synth --config mini.toml", 1)
+
+
+@pytest.mark.slow
+@pytest.mark.long
+def test_the_largest_named_core_is_estimated_within_the_tools_memory(tascl):
+    tascl("synth --config fast --estimate --out out")
+    estimate = json.loads(Path("out/synth.json").read_text())["xilinx_estimate"]
+    assert 20 < estimate["mhz"] < 35
