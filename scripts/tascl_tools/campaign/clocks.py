@@ -20,8 +20,8 @@ CLOCKS = {
     "ecp5_max": Clock(94.2, routed=True),
     "nr": Clock(77.2, routed=True),
     "nr_rx": Clock(74.8, routed=True),
-    "paper": Clock(1000 / 45),
-    "small": Clock(1000 / 32),
+    "paper": Clock(1000 / 44),
+    "small": Clock(1000 / 31),
 }
 # Doubling the small decoder's list leaves this share of the clock, as placed for ecp5_32.
 _DOUBLED_SMALL_LIST = 0.88
