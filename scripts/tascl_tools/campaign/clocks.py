@@ -14,7 +14,7 @@ class Clock(NamedTuple):
 # From docs/hardware.md, for speed grade 8. A core that was never routed gets 1 ns for each level of
 # its logic, which is what the routed ones take.
 CLOCKS = {
-    "ecp5": Clock(62.4, routed=True),
+    "ecp5": Clock(61.7, routed=True),
     "ecp5_32": Clock(77.1, routed=True),
     "ecp5_fast": Clock(75.4, routed=True),
     "ecp5_max": Clock(94.2, routed=True),
