@@ -40,7 +40,7 @@ def test_datapaths_are_ranked_at_their_own_clocks(tascl):
     rows = printed_json(tascl(f"{line} --out chosen.toml"))["choices"]
     clocks = {row["datapath_large"]: (row["mhz"], row["routed"]) for row in rows}
     assert clocks["pipelined"] == CLOCKS["ecp5"]
-    assert clocks["direct"] == (22.2, False)
+    assert clocks["direct"] == (22.7, False)
     for row in rows:
         assert row["coded_mbps"] == pytest.approx(1024 * row["mhz"] / row["frame_period"])
     assert rows == sorted(rows, key=lambda row: -row["coded_mbps"])
